@@ -4,6 +4,7 @@ from graftwork.extension.contributions import from_plugins
 from graftwork.extension.registry import registry
 from graftwork.interfaces.component import explain_invalid
 from graftwork.recipes.assembly import Setting, build, find_settings, settings_of, tree_of
+from graftwork.recipes.recipe import method_names
 from graftwork.running.executors import Executor, open_executor
 from graftwork.running.jobs import Job, Outcome
 from graftwork.running.options import taking_options
@@ -20,6 +21,7 @@ __all__ = [
     "explain_invalid",
     "find_settings",
     "from_plugins",
+    "method_names",
     "open_executor",
     "registry",
     "seeds_from",

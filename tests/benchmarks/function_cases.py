@@ -62,6 +62,24 @@ def flow_shop(times):
     return Case(graftwork.Permutation(len(by_job)), plain, compiled)
 
 
+def job_shop(machines, times):
+    """A permutation orders the operations. Each number stands for the next operation of its job."""
+    jobs, length = times.shape
+    job_of = np.arange(times.size) // length
+
+    def plain(p):
+        reached, job_free, machine_free = np.zeros(jobs, np.int64), np.zeros(jobs), np.zeros(length)
+        for number in p:
+            job = job_of[number]
+            machine = machines[job, reached[job]]
+            end = max(job_free[job], machine_free[machine]) + times[job, reached[job]]
+            job_free[job] = machine_free[machine] = end
+            reached[job] += 1
+        return job_free.max()
+
+    return Case(graftwork.Permutation(times.size), plain, numba.njit(plain))
+
+
 def public(name):
     """An instance of QAPLIB, of TSPLIB or of Taillard's flow shops."""
     if (path := DATA / f"qaplib/{name}.dat").exists():

@@ -31,7 +31,9 @@ def tune(
     files: Annotated[list[Path], typer.Argument(metavar="FILE...", help="The instances to tune on.")],
     out: Annotated[Path, typer.Option(metavar="RECIPE.toml", help="Where to save the tuned recipe.")],
     method: options.Method = "default",
-    trials: Annotated[int | None, typer.Option(metavar="N", help="How many recipes to try. Default: 40.")] = None,
+    trials: Annotated[
+        int | None, typer.Option(metavar="N", help="How many recipes to try. Default: 40, or 200 designs.")
+    ] = None,
     runs: Annotated[int | None, typer.Option(metavar="N", help="Or the study's budget in runs, with finals.")] = None,
     hours: Annotated[float | None, typer.Option(metavar="H", help="Or this command's time, with finals.")] = None,
     seconds: options.Seconds = None,
@@ -40,7 +42,8 @@ def tune(
     settings: Annotated[Texts, typer.Option("--set", metavar="KEY=VALUE", help="Pin a part of the method.")] = None,
     ranges: Annotated[Texts, typer.Option("--range", metavar="KEY=LOW:HIGH|A,B", help="Search these values.")] = None,
     only: Annotated[Texts, typer.Option(metavar="KEY", help="Tune only this, and the ranges. Repeatable.")] = None,
-    design: Annotated[bool, typer.Option("--design", help="Also search for the method's components.")] = False,
+    design: Annotated[bool, typer.Option("--design", help="Also search for the strategies and their parts.")] = False,
+    depth: Annotated[int | None, typer.Option(metavar="N", help="The most strategies that a design nests.")] = None,
     test: Annotated[Texts, typer.Option(metavar="FILE", help="An unseen file, or quoted pattern. Repeatable.")] = None,
     seeds: Seeds = None,
     seed: options.Seed = 0,
@@ -73,6 +76,7 @@ def tune(
         ranges=dict(map(_parse_range, ranges or ())),
         only=only or (),
         design=design,
+        depth=depth,
         test=test or (),
         seeds=seeds,
         seed=seed,
@@ -91,7 +95,8 @@ def tune(
     if as_json:
         show_json(result.to_dict())
     else:
-        show("\n\n".join([result.effort(), *(table.plain() for table in result.tables()), result.verdict()]))
+        parts = [result.effort(), *(table.plain() for table in result.tables()), result.outline() if design else ""]
+        show("\n\n".join([*filter(None, parts), result.verdict()]))
     say(f"Saved {out} and {report}.")
     raise typer.Exit(130 if result.interrupted else 0)
 

@@ -15,8 +15,12 @@ class Strategy(Component):
 
     kind: ClassVar[str] = "strategy"
     constructor: Constructor[Any] | None = slot(None, "Builds the first solution, unless there is one already.")
-    share: float = parameter(1.0, "Its part of the budget, as a stage of a sequence.", gt=0, le=1e6, tune=False)
-    steps: int | None = parameter(None, "The most steps that it takes each time it runs.", ge=0, tune=False)
+    share: float = parameter(
+        1.0, "Its part of the budget, as a stage of a sequence.", gt=0, le=1e6, tune=False, design=(0.05, 20), log=True
+    )
+    steps: int | None = parameter(
+        None, "The most steps that it takes each time it runs.", ge=0, tune=False, design=(10, 1_000_000), log=True
+    )
 
     def run(self, solution: Solution, search: Search) -> None:
         """Build the solution if it is empty, then improve it within the budget."""

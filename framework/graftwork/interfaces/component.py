@@ -23,6 +23,7 @@ def parameter(
     description: str,
     *,
     tune: tuple[float, float] | bool = True,
+    design: tuple[float, float] | bool = False,
     log: bool = False,
     when: dict[str, Any] | None = None,
     **limits: Any,
@@ -31,9 +32,11 @@ def parameter(
 
     Tuning searches between the limits, or over `tune` if that is a range, on a log scale if `log`.
     `tune=False` keeps the parameter out of studies, and so does `when` unless the parameters that it names have those
-    values.
+    values. `design` is like `tune`, but for design studies alone: it suits a parameter that changes what a method is.
     """
     hints: dict[str, Any] = {"tune": list(tune) if isinstance(tune, tuple) else tune, "log": log}
+    if design:
+        hints["design"] = list(design) if isinstance(design, tuple) else design
     if when:
         hints["when"] = when
     return Field(default, description=description, json_schema_extra=hints, **limits)

@@ -167,6 +167,11 @@ def _class_of(problem: ProblemRef) -> type[Problem]:
     return lineage(problem)[0]
 
 
+def method_names(problem: ProblemRef) -> list[str]:
+    """The names that `Recipe.find` knows for a problem. A textbook method may lack the parts that it needs."""
+    return list(dict.fromkeys(["default", *sorted(registry().methods(_class_of(problem))), *TEXTBOOK]))
+
+
 def generic_methods(problem: str | None) -> dict[str, dict[str, str]]:
     """The methods that have no recipe file, with their text: one problem's `default`, or for None the textbook ones."""
     if problem is None:

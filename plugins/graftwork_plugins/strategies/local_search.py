@@ -36,13 +36,17 @@ class LocalSearch(Strategy):
     selector: Selector | None = slot(
         None, "Chooses each step's neighbourhood. Without one, scans cover them all and random moves go by weight."
     )
-    pick: Literal["random", "sampled", "first", "best"] = parameter("random", "How a step finds its move.", tune=False)
+    pick: Literal["random", "sampled", "first", "best"] = parameter(
+        "random", "How a step finds its move.", tune=False, design=True
+    )
     samples: int = parameter(
         20, "How many moves `sampled` tries.", ge=1, le=1_000_000, tune=(2, 500), log=True, when={"pick": "sampled"}
     )
-    stall: int | None = parameter(None, "End after so many steps without a new best solution.", ge=1, tune=False)
+    stall: int | None = parameter(
+        None, "End after so many steps without a new best solution.", ge=1, tune=False, design=(1, 100_000), log=True
+    )
     stall_per_attribute: float | None = parameter(
-        None, "The same, as a multiple of the problem's size.", gt=0, le=1e6, tune=False
+        None, "The same, as a multiple of the problem's size.", gt=0, le=1e6, tune=False, design=(0.5, 500), log=True
     )
     moves: int | None = parameter(None, "End after so many moves.", ge=0, tune=False)
     keep: Literal["best", "last"] = parameter("best", "Which solution to hand on.", tune=False)

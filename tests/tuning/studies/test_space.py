@@ -6,7 +6,7 @@ from pydantic import Field
 
 import graftwork
 from graftwork import InputError, Recipe, parameter
-from graftwork_tuning.studies.proposals import Proposer
+from graftwork_tuning.studies.proposals import Tuner
 from graftwork_tuning.studies.ranges import describe
 from graftwork_tuning.studies.space import Limits, Space
 from tuning_cases import SITES, Guess, bowls

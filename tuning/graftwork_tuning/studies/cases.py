@@ -75,6 +75,12 @@ def cases_of(instances: Sequence[Instance], seeds: int | None, seed: int, stage:
     return [Case(instances[at % len(instances)], drawn[at]) for at in range(count)]
 
 
+def case_at(cases: Sequence[Case], number: int) -> Case:
+    """One of a stage's cases. Past their end they repeat with other seeds."""
+    series, at = divmod(number, len(cases))
+    return Case(cases[at].instance, seeds_from(cases[at].seed + bool(series), series + 1)[series])
+
+
 def score(cost: float | None, reference: float) -> float:
     """A run's gap in per cent, with a heavy penalty if it found no solution."""
     return NO_SOLUTION_GAP if cost is None else gap(cost, reference)

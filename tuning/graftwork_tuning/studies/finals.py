@@ -2,19 +2,24 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from functools import partial
 from statistics import fmean
 
 from graftwork import Recipe
-from graftwork_tuning.identity import digest
 from graftwork_tuning.studies.ablation import Ablation, Change, ablation_of, changes_between, label_of, path_between
-from graftwork_tuning.studies.cases import STAGES, Case
+from graftwork_tuning.studies.allowance import Allowance
+from graftwork_tuning.studies.cases import STAGES, Case, case_at
+from graftwork_tuning.studies.design.pruning import Pruner
+from graftwork_tuning.studies.design.space import DesignSpace
+from graftwork_tuning.studies.evidence import Evidence
 from graftwork_tuning.studies.heats import Heats
-from graftwork_tuning.studies.space import Space
+from graftwork_tuning.studies.space import SearchSpace
 from graftwork_tuning.studies.storage import Storage
 from graftwork_tuning.studies.trials import Trial
 
 FINALISTS = 3
 ABLATED = 5  # changes that a study measures one at a time
+MOST_PRUNING_SERIES, SERIES_PER_PRUNING_SERIES = 4, 60  # a longer study prunes on more cases
 
 
 @dataclass(frozen=True)
@@ -30,79 +35,119 @@ class Comparison:
     unsolved: int
 
 
-def recipe_of(trial: Trial, space: Space) -> Recipe:
-    """The recipe that a trial ran."""
-    return space.recipe(lambda key, start: trial.params[key]) if trial.number else space.start
+@dataclass(frozen=True)
+class Choice:
+    """The trial that won, its `recipe` after the `cuts` of pruning, and each finalist's mean gap by its number."""
+
+    winner: Trial
+    recipe: Recipe
+    cuts: list[str]
+    finalists: dict[int, float]
+
+    @property
+    def label(self) -> str:
+        return label_of(self.recipe) if self.cuts else str(self.winner.number)
 
 
-def finalists_among(trials: Sequence[Trial], cases: int) -> list[Trial]:
-    """The start, and the best other trials that lasted at least half-way."""
-    distinct = {digest(trials[0].params): trials[0]}
-    lasting = [trial for trial in trials if trial.value is not None and 2 * len(trial.costs) >= cases]
-    for trial in sorted(lasting, key=lambda trial: trial.value or 0.0):
-        distinct.setdefault(digest(trial.params), trial)
-    return list(distinct.values())[: FINALISTS + 1]
-
-
-def most_runs(cases: dict[str, list[Case]]) -> int:
-    """What the finals can take."""
-    return (FINALISTS + 1) * len(cases["finalists"]) + 2 * sum(len(cases[stage]) for stage in STAGES[2:])
+def most_runs(cases: dict[str, list[Case]]) -> tuple[int, int]:
+    """What the finals can take, and what the comparisons take of that."""
+    comparisons = 2 * sum(len(cases[stage]) for stage in STAGES[2:])
+    return (FINALISTS + 1) * len(cases["finalists"]) + comparisons, comparisons
 
 
 class Finals:
     """Its runs are kept with the study, so that running a finished study again costs nothing."""
 
-    def __init__(self, storage: Storage, space: Space, cases: dict[str, list[Case]], heats: Heats) -> None:
+    def __init__(self, storage: Storage, space: SearchSpace, cases: dict[str, list[Case]], heats: Heats) -> None:
         self.storage, self.space, self.cases, self.heats = storage, space, cases, heats
         for trial in storage.trials:
             for at, cost in trial.costs.items():
-                heats.note(cases["trials"][at], cost)
+                heats.note(cases["trials"][at % len(cases["trials"])], cost)
 
-    def decide(self) -> tuple[Trial, dict[int, float], list[Comparison]]:
-        """The winner, each finalist's mean gap by its number, and the winner against the start on each later stage."""
-        finalists = finalists_among(self.storage.trials, len(self.cases["trials"]))
-        self._enter(finalists, "finalists")
-        winner = min(
-            finalists, key=lambda trial: (str(trial.number) in self.heats.failed, self._gap(trial, "finalists"))
-        )
+    def choose(self, allowance: Allowance) -> Choice:
+        """The best of the start and the best other recipes, once they have all met new cases."""
+        trials, cases, start = self.storage.trials, self.cases["finalists"], self.storage.trials[0]
+        ranked = [trial for trial, *_ in Evidence(self.space, trials).ranking] if self.storage.is_modelled else []
+        others = [trial for trial in ranked or self._by_value() if trial.identity != start.identity]
+        finalists = [start, *others[:FINALISTS]]
+        self._enter({str(each.number): each.recipe(self.space) for each in finalists if each.state != "failed"}, cases)
+        gaps = {trial.number: fmean(self.heats.gaps(str(trial.number), cases)) for trial in finalists}
+        order = self._by_all_runs(finalists) if ranked else sorted(finalists, key=lambda trial: gaps[trial.number])
+        sound = [trial for trial in order if str(trial.number) not in self.heats.failed]
+        winner = next((trial for trial in sound if self.space.may_win(trial.params)), start)
+        return Choice(winner, *self._pruned(winner.recipe(self.space), allowance), gaps)
+
+    def compare(self, choice: Choice) -> list[Comparison]:
+        """The chosen recipe against the start, on each later stage."""
         stages = [stage for stage in STAGES[2:] if self.cases[stage]]
+        start = {} if self.storage.trials[0].state == "failed" else {"0": self.space.start}
         for stage in stages:
-            self._enter([finalists[0], winner], stage)
-        gaps = {trial.number: self._gap(trial, "finalists") for trial in finalists}
-        return winner, gaps, [self._compare(winner, stage) for stage in stages]
+            self._enter(start | {choice.label: choice.recipe}, self.cases[stage])
+        return [self._comparison(choice.label, stage) for stage in stages]
 
-    def ablate(self, winner: Trial, weights: Mapping[str, float]) -> Ablation:
-        """From the start to the winner on the fresh seeds: the weightiest changes in turn, and then all the others."""
+    def ablate(self, choice: Choice, weights: Mapping[str, float]) -> Ablation:
+        """From the start to the choice on the fresh seeds: the weightiest changes in turn, and then all the others."""
 
         def weight(change: Change) -> float:
             return sum(value for key, value in weights.items() if f"{key}.".startswith(f"{change.key}."))
 
-        first, last, cases = self.space.start, recipe_of(winner, self.space), self.cases["fresh seeds"]
-        changes = sorted(changes_between(first.tree, last.tree), key=weight, reverse=True)
-        groups = [*([change] for change in changes[:ABLATED]), changes[ABLATED:]]
-        path = path_between(first, last, list(filter(None, groups)), cases)
+        path, cases = self._nearest_method(choice.recipe), self.cases["fresh seeds"]
+        first, count = next(iter(path.values()), self.space.start), ABLATED - len(path)
+        changes = sorted(changes_between(first.tree, choice.recipe.tree), key=weight, reverse=True)
+        groups = [*([change] for change in changes[:count]), changes[count:]]
+        path |= path_between(first, choice.recipe, list(filter(None, groups)), cases)
         between = {label_of(recipe): recipe for recipe in list(path.values())[:-1]}
-        self._run(between, cases, "ablation")
-        return ablation_of(self.heats, list(path), ["0", *between, str(winner.number)], cases)
+        self.heats.run(between, cases, "ablation")
+        return ablation_of(self.heats, list(path), ["0", *between, choice.label], cases)
 
-    def _enter(self, trials: Sequence[Trial], stage: str) -> None:
-        recipes = {str(trial.number): recipe_of(trial, self.space) for trial in trials if trial.state != "failed"}
-        self._run(recipes, self.cases[stage], "finals")
-        self.heats.note_all(recipes, self.cases[stage])
+    def _by_value(self) -> list[Trial]:
+        """How a study of release 0.1 ranks its trials: those that lasted at least half-way, by their own gaps."""
+        half = len(self.cases["trials"]) / 2
+        lasting = [trial for trial in self.storage.trials if trial.value is not None and len(trial.costs) >= half]
+        distinct: dict[str, Trial] = {}
+        for trial in sorted(lasting, key=lambda trial: trial.value or 0.0):
+            distinct.setdefault(trial.identity, trial)
+        return list(distinct.values())
 
-    def _run(self, recipes: dict[str, Recipe], cases: list[Case], purpose: str) -> None:
+    def _by_all_runs(self, finalists: Sequence[Trial]) -> list[Trial]:
+        """The finalists in the model's order, now that it also has their last runs."""
+        cases, trials = self.cases["finalists"], list(self.storage.trials)
+        for trial in finalists:
+            costs = {at - len(cases): self.heats.cost(str(trial.number), case) for at, case in enumerate(cases)}
+            trials.append(Trial(trial.number, trial.params, "complete", costs=costs))
+        numbers = {trial.number for trial in finalists}
+        return [trial for trial, *_ in Evidence(self.space, trials, keep=numbers).ranking if trial.number in numbers]
+
+    def _pruned(self, recipe: Recipe, allowance: Allowance) -> tuple[Recipe, list[str]]:
+        if not isinstance(self.space, DesignSpace):
+            return recipe, []
+        count, made = len(self.cases["finalists"]), sum(len(trial.costs) for trial in self.storage.trials)
+        series = min(MOST_PRUNING_SERIES, 1 + made // (SERIES_PER_PRUNING_SERIES * count))
+        cases = [case_at(self.cases["finalists"], count + at) for at in range(series * count)]
+        affords = partial(allowance.affords_pruning, self.heats.executor)
         try:
-            self.heats.run(recipes, cases, purpose)
+            return Pruner(self.space, self.heats, cases, affords).pruned(recipe)
         finally:
-            self.storage.save_finals()
+            self.heats.save()
 
-    def _gap(self, trial: Trial, stage: str) -> float:
-        return fmean(self.heats.gaps(str(trial.number), self.cases[stage]))
+    def _nearest_method(self, recipe: Recipe) -> dict[str, Recipe]:
+        """A first step for a design with another strategy than the start's: the named method that is most like it."""
+        if not isinstance(self.space, DesignSpace) or recipe.tree["use"] is self.space.start.tree["use"]:
+            return {}
+        params, openings = self.space.params_of(recipe.tree), self.space.openings
+        alike = [name for name in openings if openings[name]["strategy"] == params["strategy"]]
+        alike.sort(key=lambda name: sum(params.get(key) != value for key, value in openings[name].items()))
+        return {f"to the method {name}": self.space.recipe_of(openings[name]) for name in alike[:1]}
 
-    def _compare(self, winner: Trial, stage: str) -> Comparison:
-        cases, pair = self.cases[stage], (self.storage.trials[0], winner)
-        default, tuned = (self._gap(trial, stage) for trial in pair)
+    def _enter(self, recipes: dict[str, Recipe], cases: list[Case]) -> None:
+        self.heats.run(recipes, cases, "finals")
+        self.heats.note_all(recipes, cases)
+
+    def _comparison(self, label: str, stage: str) -> Comparison:
+        cases = self.cases[stage]
+        default, tuned = (fmean(self.heats.gaps(each, cases)) for each in ("0", label))
         instances = len({case.instance.key for case in cases})
-        unsolved = sum(self.heats.cost(str(trial.number), case) is None for trial in pair for case in cases)
-        between = self.heats.interval("0", str(winner.number), cases)
-        return Comparison(stage, instances, len(cases), default, tuned, between, unsolved)
+        unsolved = sum(self.heats.cost(each, case) is None for each in ("0", label) for case in cases)
+        return Comparison(
+            stage, instances, len(cases), default, tuned, self.heats.interval("0", label, cases), unsolved
+        )

@@ -17,15 +17,25 @@ class Heats:
     """Each recipe goes by a label. `costs` holds every run that has been made, and none is made twice."""
 
     def __init__(
-        self, costs: dict[str, float | None], budget: Budget, executor: Executor, progress: Callable[[str], None]
+        self,
+        costs: dict[str, float | None],
+        budget: Budget,
+        executor: Executor,
+        progress: Callable[[str], None],
+        save: Callable[[], None] = lambda: None,
     ) -> None:
-        self.costs, self.budget, self.executor, self.progress = costs, budget, executor, progress
+        self.costs, self.budget, self.executor, self.progress, self.save = costs, budget, executor, progress, save
         self.best: dict[str, float] = {}  # the reference for gaps on each instance
         self.failed: set[str] = set()  # the recipes that raised, crashed or hung
 
     def run(self, recipes: Mapping[str, Recipe], cases: list[Case], purpose: str) -> None:
-        """Make the runs that are missing."""
+        """Make the runs that are missing, and save them."""
+        try:
+            self.make(recipes, cases, purpose)
+        finally:
+            self.save()
 
+    def make(self, recipes: Mapping[str, Recipe], cases: list[Case], purpose: str) -> None:
         def jobs() -> Iterator[tuple[Job, tuple[str, Case]]]:
             for label, recipe in recipes.items():
                 for case in cases:

@@ -1,5 +1,6 @@
 """What a study found."""
 
+import math
 from collections import Counter
 from dataclasses import asdict, dataclass, field
 from typing import Any
@@ -9,9 +10,11 @@ from graftwork.cli import Table
 from graftwork_tuning.statistics import percent, shown_interval
 from graftwork_tuning.studies.ablation import Ablation
 from graftwork_tuning.studies.cases import NO_SOLUTION_GAP
-from graftwork_tuning.studies.finals import Comparison, recipe_of
+from graftwork_tuning.studies.design.space import DesignSpace
+from graftwork_tuning.studies.design.trees import outline
+from graftwork_tuning.studies.finals import Choice, Comparison
 from graftwork_tuning.studies.ranges import describe, shown
-from graftwork_tuning.studies.space import Space
+from graftwork_tuning.studies.space import SearchSpace
 from graftwork_tuning.studies.trials import Trial
 
 FORMAT = 1
@@ -25,11 +28,10 @@ class Tuning:
     `runs` and `solver_seconds` count the work of this call alone, finals included.
     """
 
-    space: Space = field(repr=False)
+    space: SearchSpace = field(repr=False)
     terms: dict[str, Any] = field(repr=False)
     history: list[Trial] = field(repr=False)
-    winner: Trial = field(repr=False)
-    finalists: dict[int, float] = field(default_factory=dict)  # each one's mean gap, by the trial's number
+    choice: Choice = field(repr=False)
     comparisons: list[Comparison] = field(default_factory=list)
     runs: int = 0
     solver_seconds: float = 0.0
@@ -41,8 +43,23 @@ class Tuning:
         return len(self.history)
 
     @property
+    def winner(self) -> Trial:
+        return self.choice.winner
+
+    @property
+    def finalists(self) -> dict[int, float]:
+        """Each one's mean gap, by the trial's number."""
+        return self.choice.finalists
+
+    @property
     def params(self) -> dict[str, Any]:
+        if isinstance(self.space, DesignSpace):
+            return self.space.params_of(self.choice.recipe.tree)
         return self.winner.params
+
+    @property
+    def is_changed(self) -> bool:
+        return self.choice.recipe.tree != self.space.start.tree
 
     @property
     def default_gap(self) -> float | None:
@@ -59,8 +76,8 @@ class Tuning:
 
     @property
     def recipe(self) -> Recipe:
-        recipe, name = recipe_of(self.winner, self.space).resolved(), self.space.start.name
-        if self.winner.number:
+        recipe, name = self.choice.recipe.resolved(), self.space.start.name
+        if self.is_changed:
             budget = "".join(f", at {value:.10g} {key}" for key, value in self.terms["budget"].items())
             recipe.description = (
                 f"{'Designed' if self.space.design else 'Tuned'} from {name} in {self.trials} trials{budget}."
@@ -72,12 +89,14 @@ class Tuning:
         """The outcome in plain words."""
         if not self.comparisons:
             return f"Interrupted. Trial {self.winner.number} is the best so far, and has not been confirmed."
-        if not self.winner.number:
-            return "Tuning did not help: no trial beat the starting recipe on fresh seeds, so that recipe is kept."
+        if not self.is_changed:
+            return "Tuning did not help: no trial proved better than the starting recipe, so that recipe is kept."
         last = self.comparisons[-1]
         change = f"On {last.on}, the mean gap went from {percent(last.default_gap)}% to {percent(last.tuned_gap)}%"
         if self.helped:
             return f"Tuning helped. {change}."
+        if not self.winner.number:
+            return f"Tuning did not help, but the starting recipe was pruned. {change}."
         if last.tuned_gap >= last.default_gap:
             return f"Tuning did not help. {change}. Keep the starting recipe."
         return f"Tuning did not help measurably. {change}, which may be chance. More --seeds or instances would tell."
@@ -91,8 +110,27 @@ class Tuning:
             f"{self.trials} trials ({states}) took {runs:,} of {full:,} possible runs, and {seconds:,.1f} s of search."
         )
 
+    def outline(self) -> str:
+        """The recipe in brief, and what pruning took out of it."""
+        return "\n".join([outline(self.choice.recipe), *(f"Pruned: {cut}." for cut in self.choice.cuts)])
+
     def tables(self) -> list[Table]:
-        """The parameters before and after, the ablation, and the comparisons."""
+        """The parameters before and after or a design's rivals, then the ablation and the comparisons."""
+        tables = [self._method_table(self.space) if isinstance(self.space, DesignSpace) else self._parameter_table()]
+        tables += [self.ablation.table()] if self.ablation else []
+        tables += [self._comparison_table()] if self.comparisons else []
+        return [table for table in tables if table.rows]
+
+    def _method_table(self, space: DesignSpace) -> Table:
+        tried = {trial.identity: trial for trial in reversed(self.history)}
+        named = {name: tried.get(Trial(0, params).identity) for name, params in space.openings.items()}
+        found = [(name, trial) for name, trial in named.items() if trial] + [("the winner", self.winner)]
+        found.sort(key=lambda each: math.inf if each[1].value is None else each[1].value)
+        rows = [[name, str(trial.number), str(len(trial.costs)), percent(trial.value)] for name, trial in found]
+        note = "A score is the mean gap in per cent to the first cost found on each instance, and rough after few runs."
+        return Table("Named methods", ["method", "trial", "runs", "score"], rows, note=note)
+
+    def _parameter_table(self) -> Table:
         before, dimensions = self.history[0].params, self.space.dimensions
         rows = [
             [
@@ -103,10 +141,7 @@ class Tuning:
             for key in dimensions
             if key in before or key in self.params
         ]
-        tables = [Table("Parameters", ["parameter", "searched", "default", "tuned"], rows, labels=2)]
-        if self.ablation:
-            tables.append(self.ablation.table())
-        return [*tables, self._comparison_table()] if self.comparisons else tables
+        return Table("Parameters", ["parameter", "searched", "default", "tuned"], rows, labels=2)
 
     def _comparison_table(self) -> Table:
         rows = []
@@ -129,5 +164,6 @@ class Tuning:
             "states": dict(Counter(trial.state for trial in self.history)),
             "comparisons": [asdict(each) for each in self.comparisons],
             "ablation": self.ablation and asdict(self.ablation),
+            "pruned": self.choice.cuts,
             "recipe": self.recipe.to_dict(),
         }

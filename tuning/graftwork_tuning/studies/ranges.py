@@ -20,9 +20,9 @@ def hints_of(field: FieldInfo) -> dict[str, Any]:
     return field.json_schema_extra if isinstance(field.json_schema_extra, dict) else {}
 
 
-def declared_range(field: FieldInfo) -> BaseDistribution | None:
-    """A field's tuning range, else its limits or choices. None if it opts out or has no bounds."""
-    hint = hints_of(field).get("tune", True)
+def declared_range(field: FieldInfo, design: bool = False) -> BaseDistribution | None:
+    """A field's range for tuning or for design, else its limits or choices. None if it opts out or has no bounds."""
+    hint = (design and hints_of(field).get("design")) or hints_of(field).get("tune", True)
     if hint is False:
         return None
     forms = _forms(field)

@@ -15,6 +15,7 @@ from graftwork.cli import Table
 from graftwork.files import printable
 from graftwork_tuning.pages import COLOURS, element, html_table, logarithmic, page, plots
 from graftwork_tuning.statistics import percent
+from graftwork_tuning.studies.design.space import DesignSpace
 from graftwork_tuning.studies.outcome import Tuning
 from graftwork_tuning.studies.ranges import holds, shown
 from graftwork_tuning.studies.trials import Trial
@@ -31,18 +32,28 @@ def page_of(tuning: Tuning) -> str:
     terms, weights = tuning.terms, importances(tuning)
     budget = " or ".join(f"{value:.10g} {key}" for key, value in terms["budget"].items()) or "the method's own limit"
     leading = list(weights)[:MOST_SLICES]
-    sliced = list(dict.fromkeys([*leading, *tuning.params]))[:MOST_SLICES]
+    designed = isinstance(tuning.space, DesignSpace)
+    ranges = {
+        each.key: each.distribution for each in tuning.space.traits(tuning.params) if not designed or "." in each.key
+    }
+    ranges = tuning.space.dimensions | ranges
+    sliced = list(dict.fromkeys([*leading, *(ranges if designed else tuning.params)]))[:MOST_SLICES]
+    values = [(trial, {each.key: each.value for each in tuning.space.traits(trial.params)}) for trial in tuning.history]
     failures = [[str(trial.number), trial.error] for trial in tuning.history if trial.state == "failed"]
     finalists = [[str(at), percent(tuning.history[at].value), percent(gap)] for at, gap in tuning.finalists.items()]
     details = [
         Table(
-            "Finalists", ["trial", "score", "gap % on fresh seeds"], finalists, note="Trial 0 is the starting recipe."
+            "Finalists",
+            ["trial", "score", "gap % on fresh seeds"],
+            finalists,
+            note="Trial 0 is the starting recipe. The winner is chosen on these runs and those of the trials.",
         ),
         Table("Failed trials", ["trial", "reason"], failures, labels=2),
     ]
     parts = [
         element("p", tuning.verdict(), "verdict"),
         element("p", f"{tuning.effort()} Each run had {budget}."),
+        element("h2", "Design") + element("pre", tuning.outline()) if designed else "",
         *map(html_table, reversed(tuning.tables())),
         plots(
             "History",
@@ -54,15 +65,18 @@ def page_of(tuning: Tuning) -> str:
             "Importances",
             "How much each parameter sets the best trials apart from the others, by PED-ANOVA. Chance plays a large "
             "part with fewer than ten trials a parameter.",
-            {"": partial(_importances, {key: weights[key] for key in leading})},
+            {"": partial(_importances, {key: weights[key] for key in leading})} if weights else {},
             height=0.6 + 0.25 * len(leading),
         )
-        if weights
+        if weights or designed
         else element("h2", "Importances") + element("p", f"These need {FEWEST_FOR_IMPORTANCES} trials that differ."),
         plots(
             "Slices",
             "Each trial's score against one parameter.",
-            {key: partial(_slice, tuning, key) for key in sliced},
+            {
+                key: partial(_slice, tuning, ranges[key], [(each[key], trial) for trial, each in values if key in each])
+                for key in sliced
+            },
             2.4,
         ),
         *(html_table(table) for table in details if table.rows),
@@ -73,7 +87,9 @@ def page_of(tuning: Tuning) -> str:
 
 
 def importances(tuning: Tuning) -> dict[str, float]:
-    """The share of each parameter that all trials have, largest first."""
+    """The share of each parameter that all trials have, largest first. Designs have none in common."""
+    if isinstance(tuning.space, DesignSpace):
+        return {}
     samples = [trial.as_sample(tuning.space, trial.value) for trial in tuning.history if trial.value is not None]
     study = optuna.create_study()
     study.add_trials(filter(None, samples))
@@ -102,19 +118,16 @@ def _importances(weights: dict[str, float], axes: Axes) -> None:
     axes.grid(False, axis="y")
 
 
-def _slice(tuning: Tuning, key: str, axes: Axes) -> None:
-    dimension: Any = tuning.space.dimensions[key]
-    trials = [trial for trial in tuning.history if key in trial.params and holds(dimension, trial.params[key])]
+def _slice(tuning: Tuning, dimension: Any, values: list[tuple[Any, Trial]], axes: Axes) -> None:
+    points = [(value, trial) for value, trial in values if holds(dimension, value)]
     if isinstance(dimension, CategoricalDistribution):
         choices = dimension.choices
-        _scatter(
-            tuning, [(choices.index(each.params[key]) + (each.number % 7 - 3) / 25, each) for each in trials], axes
-        )
+        _scatter(tuning, [(choices.index(value) + (trial.number % 7 - 3) / 25, trial) for value, trial in points], axes)
         slant: Any = {"rotation": 25, "ha": "right"} if len(choices) > 3 else {}
         axes.set_xticks(range(len(choices)), [printable(shown(each)) for each in choices], **slant)
         axes.set_xlim(-0.5, len(choices) - 0.5)
         return
-    _scatter(tuning, [(trial.params[key], trial) for trial in trials], axes)
+    _scatter(tuning, points, axes)
     if dimension.log:
         logarithmic(axes)
     elif isinstance(dimension.low, int):

@@ -1,20 +1,32 @@
-"""The search space of a recipe: its parameters and, in a design study, the contents of its slots."""
+"""The search space of a recipe: its parameters, and the contents of the slots that are given a range."""
 
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
+from random import Random
 from typing import Any
 
 from optuna.distributions import BaseDistribution, CategoricalDistribution
 from pydantic.fields import FieldInfo
 
-from graftwork import InputError, Problem, Recipe, Strategy
-from graftwork.toolkit import build, find_settings, registry, settings_of, tree_of
-from graftwork_tuning.studies.ranges import Range, declared_range, describe, described_range, given_range, hints_of
+from graftwork import InputError, Problem, Recipe
+from graftwork.toolkit import build, find_settings, settings_of, tree_of
+from graftwork_tuning.studies.ranges import (
+    Range,
+    declared_range,
+    describe,
+    described_range,
+    given_range,
+    hints_of,
+    holds,
+)
+from graftwork_tuning.studies.surrogate import Features
+from graftwork_tuning.studies.traits import Trait, features_of, moved
 
-UNDESIGNED_KINDS = ("strategy", "selector")
+VARIED_SHARE = 0.4  # of the parameters, in a variant
 
+Params = dict[str, Any]  # what a trial stores of its recipe
 Tree = dict[str, Any]  # a component: its class under "use", beside its parameters and slots
 # Gives the value of a dimension, from its key and its value in the starting recipe.
 Chooser = Callable[[str, Any], Any]
@@ -33,37 +45,97 @@ class Limits:
     ranges: Mapping[str, Range] = field(default_factory=dict)
     only: Sequence[str] = ()
     design: bool = False
+    depth: int | None = None
     stored: Mapping[str, str] | None = None
 
 
-class Space:
-    """`dimensions` has the range of every key. Those under a slot that is searched apply only with their component."""
+class SearchSpace:
+    """The recipes that a study may try. `dimensions` has the range of each key that is known beforehand."""
 
     def __init__(self, start: Recipe, problems: Sequence[Problem], limits: Limits) -> None:
         self.start, self.problems, self.design = start, problems, limits.design
         self.dimensions: dict[str, BaseDistribution] = {}
-        self._stored = limits.stored
-        self._ranges = {place: (key, given) for key, given in limits.ranges.items() for place in self._places(key)}
-        self._only = {place for key in limits.only for place in self._places_under(key)}
-        self._pinned = set(self._pinned_places(limits.pinned))
-        for place in self._pinned & self._ranges.keys():
-            raise InputError(f"{self._ranges[place][0]} is both set and given a range")
-        self._draw = self._component(start.tree, "", own=True)
-        if not self.dimensions:
-            raise InputError(f"{start.origin} has nothing to tune. Give a parameter a --range, or try --design.")
 
-    def recipe(self, choose: Chooser) -> Recipe:
-        """The recipe that the choices make. Raises InputError if its parts do not fit together."""
-        recipe = Recipe(self._draw(choose), problem=self.start.problem, budget=self.start.budget).resolved()
-        for problem in self.problems:
-            recipe.build(problem)
+    def starting_values(self) -> Params:
+        """Those of the starting recipe, which may lie outside the space."""
+        raise NotImplementedError
+
+    def recipe_of(self, params: Params) -> Recipe:
+        """The recipe that the values make. Raises InputError if its parts do not fit together."""
+        raise NotImplementedError
+
+    def traits(self, params: Params) -> list[Trait]:
+        """The values with their ranges, for Optuna and for the report."""
+        raise NotImplementedError
+
+    def varied(self, params: Params, rng: Random) -> Params:
+        """The values, with some parameters moved a little."""
+        raise NotImplementedError
+
+    def features(self, params: Params) -> Features:
+        return features_of(self.traits(params))
+
+    def size(self, params: Params) -> int:
+        """The number of parts, where the simpler recipe is preferred."""
+        return 1
+
+    def may_win(self, params: Params) -> bool:
+        return True
+
+    def fitted(self, tree: Tree) -> Recipe:
+        """The tree as a recipe, once it has been built for every instance."""
+        recipe = Recipe(tree, problem=self.start.problem, budget=self.start.budget).resolved()
+        strategy = recipe.build(self.problems[0])
+        for problem in self.problems[1:]:
+            if any(part.missing(problem) for part in strategy.walk()):
+                recipe.build(problem)  # for its message
         return recipe
 
-    def starting_values(self) -> dict[str, Any]:
-        """The values of the dimensions in the starting recipe, which may lie outside their ranges."""
-        values: dict[str, Any] = {}
-        self._draw(values.setdefault)
+
+class Space(SearchSpace):
+    """Keeps the recipe's strategies. The keys under a slot that is searched apply only with their component.
+
+    `pinned`, `ranges` and `only` have the user's limits by place: the id of a table in the start's tree, and a name.
+    """
+
+    def __init__(self, start: Recipe, problems: Sequence[Problem], limits: Limits) -> None:
+        super().__init__(start, problems, limits)
+        self._stored = limits.stored
+        self.ranges = {place: (key, given) for key, given in limits.ranges.items() for place in self._places(key)}
+        self.only = {place for key in limits.only for place in self._places_under(key)}
+        self.pinned = set(self._pinned_places(limits.pinned))
+        for place in self.pinned & self.ranges.keys():
+            raise InputError(f"{self.ranges[place][0]} is both set and given a range")
+        self._draw = self._component(start.tree, "", own=True)
+
+    def values(self, choose: Chooser) -> Params:
+        """The choices for the dimensions that apply."""
+        values: Params = {}
+        self._draw(lambda key, start: values.setdefault(key, choose(key, start)))
         return values
+
+    def starting_values(self) -> Params:
+        return self.values(lambda key, start: start)
+
+    def recipe_of(self, params: Params) -> Recipe:
+        return self.fitted(self._draw(lambda key, start: params[key]))
+
+    def traits(self, params: Params) -> list[Trait]:
+        return [Trait(key, self.dimensions[key], value) for key, value in params.items()]
+
+    def varied(self, params: Params, rng: Random) -> Params:
+        chosen = {rng.choice(list(params)), *(key for key in params if rng.random() < VARIED_SHARE)}
+        changed = {key: moved(self.dimensions[key], value, rng) for key, value in params.items() if key in chosen}
+        return self.inside(params | changed, rng)
+
+    def inside(self, params: Params, rng: Random) -> Params:
+        """The values, with any that are missing or outside their ranges moved into them."""
+
+        def choose(key: str, start: Any) -> Any:
+            value, distribution = params.get(key, start), self.dimensions[key]
+            return value if holds(distribution, value) else moved(distribution, value, rng)
+
+        return self.values(choose)
 
     def _places(self, key: str) -> list[tuple[int, Any]]:
         return [(id(each.holder), each.name) for each in find_settings(self.start.tree, key)]
@@ -87,14 +159,14 @@ class Space:
 
     def _is_free(self, tree: Tree, name: str, own: bool) -> bool:
         place = id(tree), name
-        return place not in self._pinned and (not own or not self._only or place in self._only)
+        return place not in self.pinned and (not own or not self.only or place in self.only)
 
     def _component(self, tree: Tree, prefix: str, own: bool) -> Drawer:
         """`own` is true of the starting recipe's components, and false of those that may take their place."""
         cls = tree["use"]
         fields, searched = cls.parameters().model_fields, {}
         for name in sorted(fields, key=lambda name: "when" in hints_of(fields[name])):
-            given, when = self._ranges.get((id(tree), name)), hints_of(fields[name]).get("when") or {}
+            given, when = self.ranges.get((id(tree), name)), hints_of(fields[name]).get("when") or {}
             if not given and any(other not in searched and tree[other] != value for other, value in when.items()):
                 continue
             try:
@@ -149,50 +221,39 @@ class Space:
 
     def _options(self, tree: Tree, name: str, key: str) -> dict[str, Any] | None:
         """What may fill a slot, by name, with the present contents first. None if the slot is not searched."""
-        place, held, given = tree["use"].slots()[name], tree[name], self._ranges.get((id(tree), name))
-        builds = place.interface.kind == "constructor"
-        designed = self.design and tree["use"].kind == "strategy" and place.interface.kind not in UNDESIGNED_KINDS
-        if not given and not (designed and self._is_free(tree, name, True) and (held or not builds)):
+        place, held, given = tree["use"].slots()[name], tree[name], self.ranges.get((id(tree), name))
+        names = list(map(str, given[1])) if given else self._stored_options(place.many, key)
+        if not names:
             return None
         options: dict[str, Any] = {}
         for at, child in enumerate(held if place.many else filter(None, [held])):
             label = child["use"].name
             options[f"{label}-{at}" if label in options else label] = child
-        for other in map(str, given[1]) if given else self._offered(tree, name, key):
+        for other in names:
             try:
                 if other not in options:
-                    options[other] = self._fitted(tree, name, other, insist=bool(given) or self._stored is not None)
+                    options[other] = self._default(tree, name, other)
             except InputError as error:
                 if given:
                     raise InputError(f"the range of {key}: {error}") from None
-        if given:
-            return {other: options[other] for other in map(str, given[1])}
-        return options if len(options) > 1 else None
+        return {other: options[other] for other in names} if given else options
 
-    def _offered(self, tree: Tree, name: str, key: str) -> list[str]:
-        """The names that a design study tries in a slot."""
-        place = tree["use"].slots()[name]
-        if self._stored is not None:
-            members = [each.removeprefix(f"{key}.") for each in self._stored if each.rpartition(".")[0] == key]
-            return sorted(members) if place.many else self._stored.get(key, "").split(", ")
-        names = sorted(registry().offered(place.interface, self.start.problem))
-        return [*names, "none"] if place.optional and place.interface.kind != "constructor" else names
+    def _stored_options(self, many: bool, key: str) -> list[str]:
+        """What a design study of release 0.1, which kept the strategies, tried in a slot."""
+        stored = self._stored if self.design and self._stored else {}
+        if many:
+            return sorted(each.removeprefix(f"{key}.") for each in stored if each.rpartition(".")[0] == key)
+        return stored[key].split(", ") if key in stored else []
 
-    def _fitted(self, tree: Tree, name: str, other: str, insist: bool) -> Tree | None:
-        """A component with its defaults, if the starting recipe can be built with it in this slot and would use it."""
+    def _default(self, tree: Tree, name: str, other: str) -> Tree | None:
+        """A component with its defaults, if the starting recipe can be built with it in this slot."""
         place, held = tree["use"].slots()[name], tree[name]
         empty = other == "none" and place.optional
         candidate = None if empty else tree_of(build(other, place.interface, self.start.problem))
-        idle = _idle_parts(self.start.build(self.problems[0]))
         tree[name] = [*held, candidate] if place.many else candidate
         try:
             for problem in self.problems:
-                if (reasons := _idle_parts(self.start.build(problem)) - idle) and not insist:
-                    raise InputError(reasons.pop())
+                self.start.build(problem)
         finally:
             tree[name] = held
         return candidate
-
-
-def _idle_parts(strategy: Strategy) -> set[str | None]:
-    return {part.idle_part() for part in strategy.walk()} - {None}

@@ -12,7 +12,7 @@ from optuna.storages import BaseStorage, InMemoryStorage, JournalStorage, RDBSto
 from optuna.storages.journal import JournalFileBackend, JournalFileOpenLock
 
 from graftwork import GraftworkError, InputError
-from graftwork_tuning.studies.space import Space
+from graftwork_tuning.studies.space import SearchSpace
 from graftwork_tuning.studies.terms import Terms, differences
 from graftwork_tuning.studies.trials import Trial
 
@@ -52,10 +52,15 @@ class Storage:
                 + "\nTo start another, change --study or --study-name."
             )
 
+    @property
+    def is_modelled(self) -> bool:
+        """Whether a model of all the runs chooses the finalists. An older study keeps those that it has."""
+        return self.terms is None or "finalists" in self.terms.get("request", {})
+
     def _own_trials(self) -> list[optuna.trial.FrozenTrial]:
         return [each for each in self.study.get_trials(deepcopy=False) if "costs" in each.user_attrs]
 
-    def add(self, trial: Trial, space: Space) -> None:
+    def add(self, trial: Trial, space: SearchSpace) -> None:
         """Keep a finished trial."""
         with self._reporting():
             if len(self._own_trials()) != len(self.trials):

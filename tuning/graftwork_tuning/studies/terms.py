@@ -16,14 +16,15 @@ import graftwork
 from graftwork import Budget, InputError, Recipe
 from graftwork_tuning.editions import released_recipe, written, written_like
 from graftwork_tuning.studies.cases import Case, Instance
+from graftwork_tuning.studies.design.space import DesignSpace
 from graftwork_tuning.studies.ranges import describe
-from graftwork_tuning.studies.space import Limits, Space
+from graftwork_tuning.studies.space import Limits, SearchSpace, Space
 
 Terms = dict[str, Any]
 _warn = logging.getLogger("graftwork").warning
 
 
-def terms_of(space: Space, cases: list[Case], budget: Budget, seed: int, stored: Terms | None) -> Terms:
+def terms_of(space: SearchSpace, cases: list[Case], budget: Budget, seed: int, stored: Terms | None) -> Terms:
     """The terms as plain data, less any options and parameters that are new since `stored` and at their defaults."""
     problem = cases[0].instance.problem
     options = {
@@ -43,6 +44,8 @@ def terms_of(space: Space, cases: list[Case], budget: Budget, seed: int, stored:
         "recipe": written_like(space.start, stored["recipe"]) if stored else written(space.start),
         "range of": _ranges(space),
     }
+    if isinstance(space, DesignSpace):
+        terms["design"] = {"depth": space.limits.depth, **_asked(space.limits)}
     return _as_stored(terms)
 
 
@@ -50,10 +53,14 @@ def request_of(method: Any, limits: Limits) -> Terms:
     """What the user asked for, and of which software. It tells a changed command from a changed default."""
     named = isinstance(method, str) and not method.lower().endswith(".toml") and not os.path.isfile(method)
     software = f"graftwork {graftwork.__version__} on Python {sys.version_info.major}.{sys.version_info.minor}"
-    asked = {"set": dict(limits.pinned), "ranges": dict(limits.ranges), "only": sorted(limits.only)}
+    asked = _asked(limits) | {"design": limits.design}
     return _as_stored(
-        {"method": method if named else None, "limits": asked | {"design": limits.design}, "software": software}
+        {"method": method if named else None, "limits": asked, "software": software, "finalists": "model"}
     )
+
+
+def _asked(limits: Limits) -> Terms:
+    return {"set": dict(limits.pinned), "ranges": dict(limits.ranges), "only": sorted(limits.only)}
 
 
 def differences(stored: Any, wanted: Any, where: str = "") -> Iterator[str]:
@@ -82,10 +89,12 @@ def instances_as_stored(instances: list[Instance], stored: Terms, request: Terms
     return sorted((each._replace(key=renamed.get(each.key, each.key)) for each in instances), key=lambda each: each.key)
 
 
-def space_as_stored(space: Space, limits: Limits, stored: Terms, request: Terms) -> Space:
+def space_as_stored(space: SearchSpace, limits: Limits, stored: Terms, request: Terms) -> SearchSpace:
     """The starting recipe and the ranges that the study began with, if they were asked for in the same words."""
     start, earlier = space.start, stored.get("request")
     if stored["problem"] != start.problem or (earlier and earlier["limits"] != request["limits"]):
+        return space
+    if limits.depth is not None and "design" not in stored:
         return space
     if not _is_stored(start, stored):
         if (former := _former_method(start, limits, stored, request)) is None:
@@ -96,6 +105,8 @@ def space_as_stored(space: Space, limits: Limits, stored: Terms, request: Terms)
         return space
     else:
         _warn("The search space has changed since the study began. The study keeps to the stored one.")
+    if "design" in stored:
+        return DesignSpace(start, space.problems, limits)
     return Space(start, space.problems, replace(limits, stored=stored["range of"]))
 
 
@@ -119,7 +130,7 @@ def _is_stored(recipe: Recipe, stored: Terms) -> bool:
     return bool(_as_stored(written_like(recipe, stored["recipe"])) == stored["recipe"])
 
 
-def _ranges(space: Space) -> dict[str, str]:
+def _ranges(space: SearchSpace) -> dict[str, str]:
     return {key: describe(distribution) for key, distribution in space.dimensions.items()}
 
 

@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any
 
 import optuna
+from threadpoolctl import threadpool_limits
 
 from graftwork import Budget, Infeasible, InputError, PluginError, Problem, Recipe, Strategy
 from graftwork.files import protecting_inputs, require_writable, write_text
@@ -16,18 +17,20 @@ from graftwork.toolkit import open_executor, taking_options
 from graftwork_tuning.defaults import PATIENCE, WINDOW
 from graftwork_tuning.studies.allowance import Allowance
 from graftwork_tuning.studies.cases import STAGES, Instance, cases_of, load_all, problem_and_sources
-from graftwork_tuning.studies.finals import ABLATED, Finals, most_runs
+from graftwork_tuning.studies.design.designer import Designer
+from graftwork_tuning.studies.design.space import DesignSpace
+from graftwork_tuning.studies.finals import ABLATED, Choice, Finals, most_runs
 from graftwork_tuning.studies.heats import Heats
 from graftwork_tuning.studies.outcome import Tuning
-from graftwork_tuning.studies.proposals import Proposer
-from graftwork_tuning.studies.racing import MOST_TRIALS, Race
+from graftwork_tuning.studies.proposals import Proposer, Tuner
+from graftwork_tuning.studies.racing import MOST_TRIALS, Race, is_beaten, is_behind
 from graftwork_tuning.studies.ranges import Range
 from graftwork_tuning.studies.report import importances, page_of
-from graftwork_tuning.studies.space import Limits, Space
+from graftwork_tuning.studies.space import Limits, SearchSpace, Space
 from graftwork_tuning.studies.storage import Storage
 from graftwork_tuning.studies.terms import instances_as_stored, request_of, space_as_stored, terms_of
 
-USUAL_TRIALS = 40
+USUAL_TRIALS, USUAL_DESIGN_TRIALS = 40, 200
 File = str | os.PathLike[str]
 _SQLITE = r"^sqlite[+\w]*:///(?!file:|:memory:)"  # what comes before a database's path
 
@@ -48,6 +51,7 @@ def tune(
     ranges: Mapping[str, Range] | None = None,
     only: Sequence[str] = (),
     design: bool = False,
+    depth: int | None = None,
     test: Any = (),
     seeds: int | None = None,
     seed: int = 0,
@@ -64,23 +68,24 @@ def tune(
     progress: Callable[[str], None] = lambda text: None,
     **options: Any,
 ) -> Tuning:
-    """Search for better parameters of a method, or with `design` for better parts too, and confirm what was found.
+    """Search for better parameters of a method, or with `design` for a better method, and confirm what was found.
 
     `instances` and `test` are lists of files, patterns, data or loaded instances, and `options` are the problem's.
     Loaded instances may also come alone, in the place of `problem`. `seconds`, `steps` and `evaluations` limit each
-    run. The study itself ends at the first of `trials`, `runs` and `hours`, finals included, or else after 40 trials.
-    `settings` pins parameters. `ranges` gives each a tuple (low, high) or a list of choices. After Ctrl-C the result
-    has the best trial so far, and `interrupted` is true. There is an `ablation` by default if there is a `report`.
+    run. The study itself ends at the first of `trials`, `runs` and `hours`, finals included, or else after 40 trials,
+    or 200 of a design. `depth` is the most strategies that a design may nest. `settings` pins parameters. `ranges`
+    gives each a tuple (low, high) or a list of choices. After Ctrl-C the result has the best trial so far, and
+    `interrupted` is true. There is an `ablation` by default if there is a `report`.
     """
     allowance = Allowance(runs, hours)
-    if trials is None:
-        trials = USUAL_TRIALS if runs is None and hours is None else MOST_TRIALS
+    if depth is not None and not design:
+        raise InputError("--depth is for a design study: add --design")
     for name, count in (("trials", trials), ("window", window)):
-        if not 1 <= count <= MOST_TRIALS:
+        if count is not None and not 1 <= count <= MOST_TRIALS:
             raise InputError(f"{name} must be from 1 to {MOST_TRIALS:,}, not {count}")
     budget, limits = (
         Budget(seconds=seconds, steps=steps, evaluations=evaluations),
-        Limits(settings or {}, ranges or {}, only, design),
+        Limits(settings or {}, ranges or {}, only, design, depth),
     )
     problem, instances = problem_and_sources(problem, instances)
     with protecting_inputs():
@@ -91,9 +96,10 @@ def tune(
     for instance in (*training, *unseen):
         start.build(instance.problem)
     start.warn_of_idle_parts()
-    space, request = Space(start, [each.problem for each in training], limits), request_of(method, limits)
+    space, request = _space(start, [each.problem for each in training], limits), request_of(method, limits)
     with (
         _quiet_optuna(),
+        threadpool_limits(1),  # the model's algebra must leave the cores to the workers
         closing(Storage(study, study_name)) as storage,
         open_executor(workers, scheduler, patience) as executor,
     ):
@@ -103,29 +109,44 @@ def tune(
         cases = {stage: cases_of(unseen if stage == STAGES[-1] else training, seeds, seed, stage) for stage in STAGES}
         terms = terms_of(space, cases["trials"], budget, seed, storage.terms)
         storage.agree(terms, request)
+        designs, is_limited = isinstance(space, DesignSpace), runs is not None or hours is not None
+        trials = trials or (MOST_TRIALS if is_limited else USUAL_DESIGN_TRIALS if designs else USUAL_TRIALS)
         if ablation is None:  # a finished study of the first release is left as it is
             untouched = storage.terms and "request" not in storage.terms and len(storage.trials) >= trials
             ablation = bool(report) and not untouched
-        allowance.set_aside(
-            len(cases["trials"]), most_runs(cases), ABLATED * len(cases["fresh seeds"]) if ablation else 0
-        )
-        race, tuning = Race(storage, Proposer(space, seed), cases["trials"], budget, racing), None
+        ablated = ABLATED * len(cases["fresh seeds"]) if ablation else 0
+        allowance.set_aside(len(cases["trials"]), *most_runs(cases), ablated, prunes=designs)
+        rule = None if not racing else is_behind if trials == MOST_TRIALS else is_beaten
+        race, tuning = Race(storage, _proposer(space, seed), cases["trials"], budget, rule), None
         try:
             race.run(executor, trials, allowance, window, progress)
             _require_solutions(storage)
-            finals = Finals(storage, space, cases, Heats(storage.finals, budget, executor, progress))
-            tuning = Tuning(space, terms, storage.trials, *finals.decide())
-            changed = tuning.winner.number and tuning.recipe.tree != space.start.tree
-            if changed and allowance.ablation and allowance.has_time_for(allowance.ablation, executor):
-                tuning.ablation = finals.ablate(tuning.winner, importances(tuning))
+            heats = Heats(storage.finals, budget, executor, progress, storage.save_finals)
+            finals = Finals(storage, space, cases, heats)
+            choice = finals.choose(allowance)
+            tuning = Tuning(space, terms, storage.trials, choice, finals.compare(choice))
+            if tuning.is_changed and allowance.ablation and allowance.has_time_for(allowance.ablation, executor):
+                tuning.ablation = finals.ablate(choice, importances(tuning))
         except KeyboardInterrupt:
-            if (leader := race.leader()) is None:
+            if (leader := race.leader) is None:
                 raise
-            tuning = tuning or Tuning(space, terms, storage.trials, leader)
+            tuning = tuning or Tuning(space, terms, storage.trials, Choice(leader, leader.recipe(space), [], {}))
             tuning.interrupted = True
         tuning.runs, tuning.solver_seconds = executor.runs, executor.solver_seconds
         _save(tuning, out, report)
     return tuning
+
+
+def _space(start: Recipe, problems: list[Problem], limits: Limits) -> SearchSpace:
+    if limits.design:
+        return DesignSpace(start, problems, limits)
+    if not (space := Space(start, problems, limits)).dimensions:
+        raise InputError(f"{start.origin} has nothing to tune. Give a parameter a --range, or try --design.")
+    return space
+
+
+def _proposer(space: Any, seed: int) -> Proposer:
+    return Designer(space, seed) if isinstance(space, DesignSpace) else Tuner(space, seed)
 
 
 def _require_apart(training: list[Instance], unseen: list[Instance]) -> None:

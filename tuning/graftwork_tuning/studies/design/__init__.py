@@ -1,0 +1,1 @@
+"""Design studies, which search for the structure of a recipe as well as for its parameters."""
