@@ -22,7 +22,7 @@ NOVEL_ATTEMPTS, MOST_ATTEMPTS = 100, 1000
 FAILURE_VALUE = 1e9  # ranks a failed trial last, so that TPE steers clear of it
 PARENTS, REFINEMENTS, VARIANTS = 5, 3, 80
 OPTIMISM = 2.0
-ELITES, FIRST_REMATCH, REMATCH_EVERY = 6, 48, 16
+ELITES, FIRST_REMATCH, REMATCH_EVERY = 6, 48, 24
 # In a long study, the kernel and the evidence are renewed, and TPE is asked, only as the trials grow by these factors.
 KERNEL_GROWTH, EVIDENCE_GROWTH = 1.25, 1.02
 

@@ -10,7 +10,7 @@ from typing import Any
 from optuna.distributions import BaseDistribution, CategoricalDistribution
 from pydantic.fields import FieldInfo
 
-from graftwork import InputError, Problem, Recipe
+from graftwork import Component, InputError, Problem, Recipe, Strategy
 from graftwork.toolkit import build, find_settings, settings_of, tree_of
 from graftwork_tuning.studies.ranges import (
     Range,
@@ -75,19 +75,17 @@ class SearchSpace:
     def features(self, params: Params) -> Features:
         return features_of(self.traits(params))
 
-    def size(self, params: Params) -> int:
-        """The number of parts, where the simpler recipe is preferred."""
-        return 1
-
     def may_win(self, params: Params) -> bool:
         return True
 
-    def fitted(self, tree: Tree) -> Recipe:
-        """The tree as a recipe, once it has been built for every instance."""
+    def fitted(self, tree: Tree, check: Callable[[Strategy], None] = lambda strategy: None) -> Recipe:
+        """The tree as a recipe, once it has been found to suit every instance."""
         recipe = Recipe(tree, problem=self.start.problem, budget=self.start.budget).resolved()
         strategy = recipe.build(self.problems[0])
+        check(strategy)
+        parts = [part for part in strategy.walk() if type(part).missing is not Component.missing]
         for problem in self.problems[1:]:
-            if any(part.missing(problem) for part in strategy.walk()):
+            if any(part.missing(problem) for part in parts):
                 recipe.build(problem)  # for its message
         return recipe
 

@@ -12,6 +12,7 @@ from graftwork_tuning.studies.surrogate import Features
 STEP = 0.2  # the standard deviation of a move, as a share of the range
 # Over a whole range, a choice and a slope then have a variance of about 1, and a bend a quarter of that.
 CHOICE, SLOPE, BEND = 1.4, 1.7, 1.65
+LOG_SIZE = "recipe", "log size"  # a feature of designs alone: the logarithm of the number of parts
 
 
 class Trait(NamedTuple):

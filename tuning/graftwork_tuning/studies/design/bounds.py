@@ -7,7 +7,7 @@ from optuna.distributions import CategoricalDistribution
 
 from graftwork import InputError
 from graftwork.toolkit import Setting, settings_of
-from graftwork_tuning.studies.design.trees import Node, Path, key_of, members, nodes, replaced
+from graftwork_tuning.studies.design.trees import Node, Path, defaults, key_of, members, nodes, replaced
 from graftwork_tuning.studies.ranges import declared_range, given_range, hints_of, holds
 from graftwork_tuning.studies.space import Space, Tree
 
@@ -41,7 +41,7 @@ class Bounds:
     def ranges(self, node: Node) -> dict[str, Any]:
         """The range of each of a component's parameters that a design may vary."""
         found = {name: each for name, each in usual_ranges(node).items() if self.is_open((*node.path, name))}
-        for name in node.tree["use"].parameters().model_fields if self._rules else ():
+        for name in defaults(node.tree["use"]) if self._rules else ():
             if rule := self._rule(node, name):
                 found[name] = rule.allowed
         return {name: each for name, each in found.items() if each}

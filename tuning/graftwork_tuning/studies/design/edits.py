@@ -23,7 +23,7 @@ class Site(NamedTuple):
 
 
 class Editor:
-    """`elites` are good recipes, whose strategies may be grafted onto others."""
+    """`elites` are good recipes, the best first, whose parts may be grafted onto others."""
 
     def __init__(self, space: DesignSpace, elites: Sequence[Tree], rng: Random) -> None:
         self.space, self.library, self.elites, self.rng = space, space.library, elites, rng
@@ -34,7 +34,9 @@ class Editor:
         return self._fresh(replaced(tree, site.path, self.library.draw(site.place.interface, self.rng)), site.path)
 
     def regroup(self, tree: Tree) -> Tree:
-        """Add to a list of components, or keep a few of them. Lists of the same kind may follow suit."""
+        """Add to a list of components, keep a few of them, or take the best recipe's. Other lists may follow suit."""
+        if self.rng.random() < 0.3 and (lists := _lists(self.elites[0])):
+            return self._with_lists(tree, self.rng.choice(lists))
         site = self._site(tree, lambda site: site.place.many and _is_part(site))
         held = self.rng.sample(site.held, self.rng.randint(0, len(site.held)))
         if len(held) in (0, len(site.held)) or self.rng.random() < 0.3:
@@ -74,8 +76,7 @@ class Editor:
 
     def _adapted(self, scion: Tree, stock: Tree) -> Tree:
         """A strategy from elsewhere, mostly with a list of parts, such as neighbourhoods, that has done well here."""
-        lists = [site.held for site in sites(None, stock) if site.place.many and site.held and _is_part(site)]
-        if not lists or self.rng.random() < 0.25:
+        if not (lists := _lists(stock)) or self.rng.random() < 0.25:
             return scion
         return self._with_lists(scion, self.rng.choice(lists), anywhere=True)
 
@@ -137,6 +138,10 @@ def _nested(strategy: Tree) -> Tree:
 
 def _strategies(space: DesignSpace, tree: Tree) -> list[Node]:
     return [node for node in nodes(tree) if is_strategy(node.tree) and space.bounds.is_open(node.path)]
+
+
+def _lists(tree: Tree) -> list[list[Tree]]:
+    return [site.held for site in sites(None, tree) if site.place.many and site.held and _is_part(site)]
 
 
 def _is_part(site: Site) -> bool:

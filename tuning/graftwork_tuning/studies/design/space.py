@@ -1,5 +1,6 @@
 """The space of a design study: any recipe of installed components, to a depth of nesting."""
 
+import math
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
@@ -15,10 +16,9 @@ from graftwork_tuning.studies.design.library import Library
 from graftwork_tuning.studies.design.trees import Node, Path, key_of, nodes
 from graftwork_tuning.studies.space import VARIED_SHARE, Limits, Params, SearchSpace, Space, Tree
 from graftwork_tuning.studies.surrogate import Features
-from graftwork_tuning.studies.traits import Trait, features_of, moved
+from graftwork_tuning.studies.traits import LOG_SIZE, Trait, features_of, moved
 
 USUAL_DEPTH, MOST_DEPTH = 3, 12
-VARIED_AT_ONCE = 2  # parameters of a large recipe, on average
 _USED = CategoricalDistribution([False, True])
 
 
@@ -32,20 +32,21 @@ class DesignSpace(SearchSpace):
         self.limits, self.bounds = limits, Bounds(Space(start, problems, replace(limits, design=False)))
         self.library = Library(start, problems, self.fitted)
         self.depth = limits.depth or max(USUAL_DEPTH, *map(trees.depth, self.library.parts))
-        self._idle = _idle_parts(start.build(problems[0]))
+        self._start, self._idle = self.params_of(start.tree), _idle_parts(start.build(problems[0]))
         self.openings: dict[str, Params] = {}
         for name, tree in () if self.bounds.only else self.library.methods.items():
             with suppress(InputError):
                 self.openings[name] = self.params_of(self.recipe_of(self.admitted(tree)).tree)
 
     def starting_values(self) -> Params:
-        return self.params_of(self.start.tree)
+        return self._start
 
     def params_of(self, tree: Tree) -> Params:
         params: Params = {}
         for path, part, _ in nodes(tree):
-            params[key_of(path) or "strategy"] = part["use"].name
-            params |= {key_of((*path, name)): part[name] for name in part["use"].parameters().model_fields}
+            key = key_of(path)
+            params[key or "strategy"], prefix = part["use"].name, key and f"{key}."
+            params |= {prefix + name: part[name] for name in trees.defaults(part["use"])}
         return {key: list(value) if isinstance(value, tuple) else value for key, value in params.items()}
 
     def tree_of(self, params: Params, interface: Any = Strategy, key: str = "") -> Tree:
@@ -53,11 +54,9 @@ class DesignSpace(SearchSpace):
         name, prefix = params[key or "strategy"], f"{key}." if key else ""
         if (cls := self.library.classes(interface).get(name)) is None:
             raise InputError(f"the study has used the {interface.kind} '{name}'. Install it again to go on.")
-        tree: Tree = {"use": cls}
-        for each, field in cls.parameters().model_fields.items():
-            tree[each] = (
-                params[prefix + each] if prefix + each in params else field.get_default(call_default_factory=True)
-            )
+        tree: Tree = {"use": cls} | {
+            each: params.get(prefix + each, usual) for each, usual in trees.defaults(cls).items()
+        }
         for each, place in cls.slots().items():
             held: list[Tree] = []
             while place.many and f"{prefix}{each}.{len(held)}" in params:
@@ -76,38 +75,30 @@ class DesignSpace(SearchSpace):
         return self.params_of(tree)
 
     def recipe_of(self, params: Params) -> Recipe:
-        if params == self.starting_values():
-            return self.start
-        recipe = self.fitted(self.tree_of(params))
-        strategy = recipe.build(self.problems[0])
+        return self.start if params == self._start else self.fitted(self.tree_of(params), self._require_whole)
+
+    def _require_whole(self, strategy: Strategy) -> None:
         if not strategy.can_start():
             raise InputError("it has no constructor")
         if idle := _idle_parts(strategy) - self._idle:
             raise InputError(min(idle))
-        return recipe
 
     def may_win(self, params: Params) -> bool:
         return trees.depth(self.tree_of(params)) <= self.depth
-
-    def size(self, params: Params) -> int:
-        return trees.size(self.tree_of(params))
 
     def varied(self, params: Params, rng: Random) -> Params:
         return self.params_of(self.retuned(self.tree_of(params), rng))
 
     def retuned(self, tree: Tree, rng: Random, within: Path = ()) -> Tree:
-        """The tree with a few of the parameters at or below a place moved."""
-        free = [
-            (node, name, distribution)
-            for node in nodes(tree)
-            if node.path[: len(within)] == within
-            for name, distribution in self.bounds.ranges(node).items()
-        ]
-        sure = rng.randrange(len(free) or 1)
-        for at, (node, name, distribution) in enumerate(free):
-            if at == sure or rng.random() < min(VARIED_SHARE, VARIED_AT_ONCE / len(free)):
-                tree = trees.replaced(tree, (*node.path, name), moved(distribution, node.tree[name], rng))
-        return tree
+        """The tree with some parameters of one component moved, which is at or below a place."""
+        free = [(node, self.bounds.ranges(node)) for node in nodes(tree) if node.path[: len(within)] == within]
+        if not any(weights := [len(ranges) ** 2 for _, ranges in free]):  # lone flags must not crowd out the others
+            return tree
+        ((node, ranges),) = rng.choices(free, weights)
+        chosen = {rng.choice(list(ranges)), *(name for name in ranges if rng.random() < VARIED_SHARE)}
+        values = {name: moved(each, node.tree[name], rng) for name, each in ranges.items() if name in chosen}
+        changed: Tree = trees.replaced(tree, node.path, node.tree | values)
+        return changed
 
     def traits(self, params: Params) -> list[Trait]:
         """They go by the component and not by its place, which differs from one recipe to the next."""
@@ -117,7 +108,7 @@ class DesignSpace(SearchSpace):
         """Each trait counts once anywhere and once in its role, so that what is learnt in one place carries over."""
         found = list(nodes(self.tree_of(params)))
         lengths = {node.path[:-1]: node.path[-1] for node in found if node.path and isinstance(node.path[-1], int)}
-        features: dict[tuple[str, str], float] = {}
+        features = {LOG_SIZE: math.log(len(found))}
         for node in found:
             weight = (2 * (1 + int(lengths.get(node.path[:-1], 0)))) ** -0.5  # the members of a list share its weight
             for (key, name), value in features_of(_traits(node)).items():

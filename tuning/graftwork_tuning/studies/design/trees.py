@@ -1,6 +1,7 @@
 """Reading a recipe's tree, and making changed copies of it. No tree is changed in place, so they share their parts."""
 
 from collections.abc import Iterator
+from functools import cache
 from typing import Any, NamedTuple
 
 from graftwork import Recipe
@@ -8,6 +9,7 @@ from graftwork_tuning.studies.ranges import shown
 from graftwork_tuning.studies.space import Tree
 
 Path = tuple[str | int, ...]
+_INTERCHANGEABLE = ("neighbourhood", "selector", "constructor")
 
 
 class Node(NamedTuple):
@@ -21,6 +23,12 @@ class Node(NamedTuple):
 def key_of(path: Path) -> str:
     """The key that `--set` takes."""
     return ".".join(map(str, path))
+
+
+@cache
+def defaults(cls: Any) -> dict[str, Any]:
+    """A component's parameters, with their defaults."""
+    return {name: field.get_default(call_default_factory=True) for name, field in cls.parameters().model_fields.items()}
 
 
 def members(held: Any) -> list[Tree]:
@@ -54,10 +62,9 @@ def depth(tree: Tree) -> int:
     return is_strategy(tree) + max((depth(child) for _, child in children(tree)), default=0)
 
 
-def skeleton(tree: Tree) -> str:
-    """The strategies alone, such as "evolution(local-search)"."""
-    inner = ", ".join(skeleton(child) for _, child in children(tree) if is_strategy(child))
-    return tree["use"].name + (f"({inner})" if inner else "")
+def core(tree: Tree) -> tuple[str, ...]:
+    """The components that make a method what it is: all but its moves, their selector and its start."""
+    return tuple(node.tree["use"].name for node in nodes(tree) if node.tree["use"].kind not in _INTERCHANGEABLE)
 
 
 def replaced(tree: Any, path: Path, value: Any) -> Any:
@@ -85,9 +92,5 @@ def _lines(tree: Tree, indent: str) -> Iterator[str]:
 
 
 def _brief(tree: Tree) -> str:
-    changed = [
-        f"{name}={shown(tree[name])}"
-        for name, field in tree["use"].parameters().model_fields.items()
-        if tree[name] != field.get_default(call_default_factory=True)
-    ]
+    changed = [f"{name}={shown(tree[name])}" for name, usual in defaults(tree["use"]).items() if tree[name] != usual]
     return tree["use"].name + (f"({', '.join(changed)})" if changed else "")
