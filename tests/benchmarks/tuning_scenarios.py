@@ -56,5 +56,5 @@ def scenario(name):
         return Scenario(demands, start, limits, 1000, long_ruins)
     if name == "vns-tabu":  # irace needs a start within the ranges, which leaves out the unset `candidates`
         limits = {"only": ["depth", "length", "memory", "greedy"]}
-        return Scenario(sparse_graph, Recipe.find(name, "kmst"), limits, 1000, {"seconds": 0.3})
+        return Scenario(sparse_graph, Recipe.find(name, "kmst"), limits, 1000, {"steps": 300})
     return Scenario(unit_demands, Recipe.find(name, "cmst"), {}, 300, long_ruins)

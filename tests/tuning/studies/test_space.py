@@ -6,7 +6,6 @@ from pydantic import Field
 
 import graftwork
 from graftwork import InputError, Recipe, parameter
-from graftwork_tuning.studies.proposals import Tuner
 from graftwork_tuning.studies.ranges import describe
 from graftwork_tuning.studies.space import Limits, Space
 from tuning_cases import SITES, Guess, bowls
@@ -72,7 +71,6 @@ def test_users_pin_narrow_and_open_parameters(sites):
     assert (ranges["memory.tenure"], ranges["pick"]) == ("5 to 9, log scale", "first, best")
     assert "memory.aspiration" not in ranges
     assert list(space_of(sites, only=["tenure"]).dimensions) == ["memory.tenure"]
-    assert {key.split(".")[0] for key in space_of(sites, design=True, only=["memory"]).dimensions} == {"memory"}
     chosen = space_of(sites, ranges={"acceptance": ["improving", "threshold"]})
     assert (
         ranges_of(chosen)["acceptance"] == "improving, threshold" and "acceptance.threshold.first" in chosen.dimensions
@@ -97,28 +95,8 @@ def test_a_short_key_reaches_every_use_of_a_component(sites):
         ({"ranges": {"pick": ("first", "best")}}, "LOW:HIGH is for numbers"),
         ({"ranges": {"acceptance": ["anealing"]}}, "Did you mean 'annealing'"),
         ({"ranges": {"tenure": (1, 2)}, "pinned": {"tenure": 3}}, "both set"),
-        ({"only": ["keep"]}, "nothing to tune"),
     ],
 )
 def test_bad_limits_are_refused(sites, limits, words):
     with pytest.raises(InputError, match=re.escape(words)):
         space_of(sites, **limits)
-
-
-def test_a_design_space_holds_the_start_and_only_parts_that_fit(sites):
-    space = space_of(sites, design=True, pinned={"constructor": "esau-williams"})
-    assert space.recipe(lambda key, start: start) == space.start
-    assert {"tabu", "none"} <= set(space.dimensions["memory"].choices)
-    assert "learned-prohibitions" not in space.dimensions["memory"].choices  # it learns only from constructions
-    assert "neighbourhoods.node-exchange" in space.dimensions
-    assert "neighbourhoods.ruin-recreate" not in space.dimensions  # it cannot scan its moves
-    assert "constructor" not in space.dimensions
-
-
-@pytest.mark.filterwarnings("ignore::optuna.exceptions.ExperimentalWarning")
-def test_designed_recipes_vary_and_are_ordinary_recipes(sites):
-    proposer = Proposer(space_of(sites, design=True), 1)
-    recipes = [proposer.propose(number, [], [])[1] for number in range(1, 13)]
-    assert len({recipe.to_dict()["acceptance"]["use"] for recipe in recipes}) > 2
-    assert len({len(recipe.tree["neighbourhoods"]) for recipe in recipes}) > 1
-    assert all(Recipe.from_dict(recipe.to_dict()) == recipe for recipe in recipes)

@@ -9,7 +9,7 @@ from optuna.storages.journal import JournalFileBackend
 
 from graftwork import InputError, PluginError
 from graftwork_tuning import tune
-from graftwork_tuning.studies.cases import STAGES, cases_of, load_all
+from graftwork_tuning.studies.cases import STAGES, case_at, cases_of, load_all
 from toy import Subset
 from tuning_cases import Bowl, Guess, bowls, guess
 
@@ -84,13 +84,27 @@ def test_a_budget_in_hours_holds_the_finals(monkeypatch):
     assert study(trials=None, hours=1).comparisons and 2400 < clock.now <= 3600
 
 
+def test_a_budget_in_runs_goes_to_many_short_trials_and_to_elites_on_new_cases():
+    history = study(trials=None, runs=300).history
+    assert len(history) > 60 and min(len(trial.costs) for trial in history) == 1
+    rematch = history[48]
+    assert rematch.params in [trial.params for trial in history[:48]] and abs(rematch.params["x"] - 0.3) < 0.1
+    assert sorted(rematch.costs) == list(range(8, 16))
+
+
+def test_a_recipe_with_nothing_to_tune_is_refused():
+    with pytest.raises(InputError, match="nothing to tune"):
+        study(only=["fault"])
+
+
 def test_without_racing_every_trial_runs_in_full():
     assert {len(trial.costs) for trial in study(trials=5, racing=False).history} == {8}
 
 
 def test_no_two_runs_of_a_recipe_share_a_seed():
-    seeds = [case.seed for stage in STAGES for case in cases_of(load_all(Bowl, [1, 2, 3], {}), None, 0, stage)]
-    assert len(set(seeds)) == len(seeds) == 4 * 18
+    stages = [cases_of(load_all(Bowl, [1, 2, 3], {}), None, 0, stage) for stage in STAGES]
+    assert [case_at(stages[0], at) for at in range(18)] == stages[0]
+    assert len({case_at(cases, at).seed for cases in stages for at in range(3 * 18)}) == 4 * 3 * 18
 
 
 def test_a_faulty_plugin_fails_its_trials_alone():

@@ -12,7 +12,8 @@ Floats = NDArray[np.float64]
 
 POOLED_RUNS = 10  # an instance's own spread outweighs that of all instances once it has so many runs
 LINEAR_SPREADS = 2.0  # further from the median than this, a score grows as a logarithm
-BACKFITTING_ROUNDS = 6
+BACKFITTING_ROUNDS = 10
+SHRINKAGE = (0.02, 4.0)  # of a case's effect, in runs: little where the seed matters more than the noise
 
 
 class Scores(NamedTuple):
@@ -68,8 +69,11 @@ def _without_luck(values: Floats, recipe: NDArray[Any], instance: NDArray[Any], 
         return (np.bincount(group, rest) / (np.bincount(group) + shrinkage))[group]
 
     of_recipe = of_instance = of_case = np.zeros(len(values))
+    shrinkage = 1.0
     for _ in range(BACKFITTING_ROUNDS):
         of_instance = effect(instance, values - of_recipe - of_case, 0)
-        of_case = effect(case, values - of_recipe - of_instance, 1)
+        of_case = effect(case, values - of_recipe - of_instance, shrinkage)
         of_recipe = effect(recipe, values - of_instance - of_case, 0.5)
+        noise = np.var(values - of_recipe - of_instance - of_case)
+        shrinkage = float(np.clip(noise / (np.var(of_case) or 1e-9), *SHRINKAGE))
     return values - of_instance - of_case

@@ -103,7 +103,7 @@ def simplifications(space: DesignSpace, tree: Tree) -> Iterator[tuple[str, Tree]
     for node in _strategies(space, tree):
         for step, child in children(node.tree):
             if is_strategy(child):
-                yield f"{_named(node.path, node.tree)}, but for its {key_of(step)}", in_place_of(node, child, tree)
+                yield f"{_named(node.path, node.tree)}, leaving its {key_of(step)}", in_place_of(node, child, tree)
     for site in sites(space, tree):
         if site.place.many and (len(site.held) > 1 or site.place.default is not ...):
             for at, member in enumerate(site.held):
