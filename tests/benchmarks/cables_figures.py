@@ -1,8 +1,7 @@
 """The figures of docs/results/cables.md. Each command prints rows of a table as it goes.
 
 python cables_figures.py test-bed [ROW...]    the priced farms, against CPLEX
-python cables_figures.py lengths              the farms with areas, against OptiWindNet's recorded lengths
-python cables_figures.py prices FOLDER        the same, against the layouts that cables_optiwindnet.py saved
+python cables_figures.py prices FOLDER        the farms with areas, against the layouts that cables_optiwindnet.py saved
 python cables_figures.py small                small cases, against brute force
 python cables_figures.py grids                exactly regular grids
 python cables_figures.py large                1,000 sites
@@ -25,7 +24,7 @@ from graftwork_problems.cables.generator import CablesGenerator
 sys.path.append(str(Path(__file__).parents[1]))
 import cables_cases
 
-FARMS, CLEARANCE, SEEDS = DATA / "windfarms", 25, (1, 2, 3)
+FARMS, CLEARANCE = DATA / "windfarms", 25
 PRICES = {"mild": (370, 393, 435), "steep": (200, 300, 450)}
 
 
@@ -50,14 +49,6 @@ def test_bed(*wanted):
 def solve_farm(site, **options):
     area = FARMS / f"{site}-area.geojson"
     return graftwork.solve("cables", FARMS / f"{site}.csv", area=area, clearance=CLEARANCE, seconds=5, **options)
-
-
-def lengths():
-    for row in rows_of(FARMS / "optiwindnet.csv"):
-        results = [solve_farm(row["site"], capacity=row["capacity"], seed=seed) for seed in SEEDS]
-        cables_cases.assert_buildable(results[0], CLEARANCE, results[0].problem.ground.permitted)
-        found = (f"{each.cost:,.0f} ({1 - each.cost / float(row['metres']):.2%})" for each in results)
-        show(row["site"], row["capacity"], f"{float(row['metres']):,.0f}", *found)
 
 
 def prices(folder):
@@ -104,5 +95,5 @@ def large(roots="4"):
 
 if __name__ == "__main__":
     graftwork.solve("cables", cables_cases.grid(6, 6), capacity=5, steps=60_000)  # so that no figure includes compiling
-    commands = {each.__name__.replace("_", "-"): each for each in (test_bed, lengths, prices, small, grids, large)}
+    commands = {each.__name__.replace("_", "-"): each for each in (test_bed, prices, small, grids, large)}
     commands[sys.argv[1]](*sys.argv[2:])

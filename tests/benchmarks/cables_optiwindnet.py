@@ -1,59 +1,44 @@
-"""Lay out the public wind farms with OptiWindNet, and save each layout in a form that `graftwork check` reads.
+"""The public wind farms beside OptiWindNet's two routers: python cables_optiwindnet.py FOLDER [SITE...]
 
-Run it with the Python of an environment that has `optiwindnet`: python cables_optiwindnet.py FOLDER [SITE...]
+It needs `pip install optiwindnet`. The routers' layouts are also saved in the folder, for cables_figures.py.
 """
 
-import csv
 import json
+import subprocess
 import sys
+from functools import partial
 from pathlib import Path
 
-import numpy as np
 from data import DATA
-from optiwindnet.api import HGSRouter, MILPRouter, WindFarmNetwork
 
-FARMS = DATA / "windfarms"
+from graftwork_tuning import bench
 
-
-def routers():
-    yield "hgs", HGSRouter(time_limit=3, seed=1)
-    yield "cp-sat", MILPRouter("ortools.cp_sat", time_limit=20, mip_gap=1e-4)
+FARMS, CLEARANCE = DATA / "windfarms", 25
+ROUTER_SECONDS = {"hgs": 3, "cp-sat": 20}
 
 
-def layout_of(graph, labels, turbines):
-    """OptiWindNet numbers turbines from 0 and substations below 0. A higher number is a bend."""
-    points, originals = graph.graph["VertexC"], graph.graph.get("fnT")
-    edges, routes = [], []
-    pending = [(root, None) for root in graph if root < 0]
-    while pending:
-        start, came_from = pending.pop()
-        for following in set(graph[start]) - {came_from}:
-            way = [start, following]
-            while way[-1] >= turbines:
-                way += set(graph[way[-1]]) - {way[-2]}
-            edges.append([labels[start], labels[way[-1]]])
-            routes.append(points[way if originals is None else originals[way]].tolist())
-            pending.append((way[-1], way[-2]))
-    return {"edges": edges, "routes": routes}
+def optiwindnet(name, folder, problem, budget, seed):
+    site = Path(problem.network.source).stem
+    out, script = folder / f"{site}-{name}.json", Path(__file__).with_name("baselines") / "optiwindnet_layout.py"
+    arguments = script, out, FARMS, site, int(problem.capacity), name, budget.seconds, seed
+    subprocess.run([sys.executable, *map(str, arguments)], check=True)
+    return json.loads(out.read_text())
 
 
 def main(folder, *wanted):
-    Path(folder).mkdir(exist_ok=True)
-    for row in csv.DictReader((FARMS / "optiwindnet.csv").read_text().splitlines()):
-        if wanted and row["site"] not in wanted:
-            continue
-        nodes = list(csv.DictReader((FARMS / f"{row['site']}.csv").read_text().splitlines()))
-        nodes.sort(key=lambda node: node["type"] != "turbine")
-        turbines = sum(node["type"] == "turbine" for node in nodes)
-        points = np.array([[node["x"], node["y"]] for node in nodes], float)
-        polygon = json.loads((FARMS / f"{row['site']}-area.geojson").read_text())["features"][0]["geometry"]
-        border, *obstacles = (np.array(ring[:-1]) for ring in polygon["coordinates"])
-        for name, router in routers():
-            farm = WindFarmNetwork(int(row["capacity"]), points[:turbines], points[turbines:], border, obstacles)
-            farm.optimize(router=router)
-            layout = layout_of(farm.G, [node["id"] for node in nodes], turbines)
-            Path(folder, f"{row['site']}-{name}.json").write_text(json.dumps(layout))
-            print(f"{row['site']}, {name}: {farm.length():,.0f} m", flush=True)
+    """OptiWindNet keeps no clearance, so its answers are checked without one, in a group of their own."""
+    farms = {"table": str(FARMS / "optiwindnet.csv"), "files": str(FARMS / "{site}.csv"), "name": "{site}"}
+    farms |= {"known": "{metres}", "where": {"site": list(wanted)} if wanted else {}}
+    options = {"capacity": "{capacity}", "area": str(FARMS / "{site}-area.geojson")}
+    ours = {"group": "with clearance", "options": options | {"clearance": CLEARANCE}, "methods": ["default"]}
+    theirs = {"group": "without", "options": options, "methods": list(ROUTER_SECONDS)}
+    routers = [
+        {"name": name, "method": partial(optiwindnet, name, Path(folder).resolve()), "budget": {"seconds": seconds}}
+        for name, seconds in ROUTER_SECONDS.items()
+    ]
+    methods = [{"method": "default", "budget": {"seconds": 5}, "seeds": 3}, *routers]
+    suite = {"problem": "cables", "instances": [farms | ours, farms | theirs], "methods": methods, "seeds": 1}
+    print(bench(suite, out=folder, patience=120).markdown())
 
 
 if __name__ == "__main__":

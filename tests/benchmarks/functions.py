@@ -3,6 +3,7 @@
 The parts are timed, equal, steps, knapsacks, units and overhead. The first two need `pip install pymoo simanneal`.
 """
 
+import itertools
 import os
 import random
 import subprocess
@@ -20,21 +21,14 @@ from scipy.optimize import Bounds, LinearConstraint, milp
 import graftwork
 from graftwork.testing import using_plugins
 from graftwork_problems.formats import read_network
+from graftwork_tuning import bench
 
 SAMPLE = Path(__file__).resolve().parents[2] / "docs" / "examples" / "graftwork-tsp"
 BEST_KNOWN = {"tai35b": 283_315_445, "kroA100": 21_282, "ta051": 3846}
 SECONDS, EVALUATIONS, SEEDS = 3, 10_000, range(1, 6)
 
 
-def plain(case, seed, **budget):
-    return graftwork.minimise(case.plain, case.space, seed=seed, **budget).cost
-
-
-def compiled(case, seed, **budget):
-    return graftwork.minimise(case.compiled, case.space, seed=seed, **budget).cost
-
-
-def pymoo(case, seed, seconds=None, evaluations=None):
+def pymoo(instance, budget, seed):
     """Its genetic algorithm, with the operators and the population of its example for permutations."""
     from pymoo.algorithms.soo.nonconvex.ga import GA
     from pymoo.operators.crossover.ox import OrderCrossover
@@ -44,14 +38,14 @@ def pymoo(case, seed, seconds=None, evaluations=None):
     from pymoo.problems.functional import FunctionalProblem
     from pymoo.termination.max_time import TimeBasedTermination
 
-    problem = FunctionalProblem(case.space.n, case.plain, xl=0, xu=case.space.n - 1)
+    problem = FunctionalProblem(instance.n, instance.plain, xl=0, xu=instance.n - 1)
     operators = {"crossover": OrderCrossover(), "mutation": InversionMutation()}
     algorithm = GA(pop_size=20, sampling=PermutationRandomSampling(), **operators)
-    termination = TimeBasedTermination(seconds) if seconds else ("n_eval", evaluations)
-    return minimize(problem, algorithm, termination, seed=seed).F[0]
+    termination = TimeBasedTermination(budget.seconds) if budget.seconds else ("n_eval", budget.evaluations)
+    return {"x": minimize(problem, algorithm, termination, seed=seed).X.astype(int).tolist()}
 
 
-def simanneal(case, seed, seconds=None, evaluations=None):
+def simanneal(instance, budget, seed):
     """Swaps at its default temperatures. It has no time limit, so a short run measures how many steps fit."""
     from simanneal import Annealer
 
@@ -59,46 +53,52 @@ def simanneal(case, seed, seconds=None, evaluations=None):
         copy_strategy, updates = "method", 0
 
         def move(self):
-            pair = [random.randrange(case.space.n) for _ in range(2)]
+            pair = [random.randrange(instance.n) for _ in range(2)]
             self.state[pair] = self.state[pair[::-1]]
 
         def energy(self):
-            return case.plain(self.state)
+            return instance.plain(self.state)
 
     def anneal(steps):
-        annealer = Swapping(np.random.default_rng(seed).permutation(case.space.n))
+        annealer = Swapping(np.random.default_rng(seed).permutation(instance.n))
         annealer.steps, began = steps, time.perf_counter()
-        return annealer.anneal()[1], steps / (time.perf_counter() - began)
+        return annealer.anneal()[0], steps / (time.perf_counter() - began)
 
     random.seed(seed)
-    return anneal(evaluations or round(seconds * anneal(2000)[1]))[0]
+    return {"x": anneal(budget.evaluations or round(budget.seconds * anneal(2000)[1]))[0].tolist()}
 
 
-def compare(names, solvers, **budget):
-    for name in names or BEST_KNOWN:
+def compare(names, kinds, **budget):
+    """The peers get the plain function, and their answers pass the same check."""
+    instances = []
+    for name, kind in itertools.product(names or BEST_KNOWN, kinds):
         case = public(name)
-        for solver in solvers:
-            gaps = [100 * (solver(case, seed, **budget) / BEST_KNOWN[name] - 1) for seed in SEEDS]
-            print(f"{name} {solver.__name__}: {np.mean(gaps):.2f}% {np.round(gaps, 2)}", flush=True)
+        loaded = case.space.of(getattr(case, kind))
+        loaded.plain = case.plain
+        methods = {"methods": ["default"]} if kind == "compiled" else {}
+        instances.append({"loaded": loaded, "name": name, "group": kind, "known": BEST_KNOWN[name], **methods})
+    suite = {"instances": instances, "budget": budget, "seeds": list(SEEDS)}
+    with tempfile.TemporaryDirectory() as out:
+        print(bench(suite, out=out, rivals={"pymoo": pymoo, "simanneal": simanneal}, report=False).markdown())
 
 
 def timed(*names):
-    compare(names, (plain, compiled, pymoo, simanneal), seconds=SECONDS)
+    compare(names, ("plain", "compiled"), seconds=SECONDS)
 
 
 def equal(*names):
-    compare(names, (plain, pymoo, simanneal), evaluations=EVALUATIONS)
+    compare(names, ("plain",), evaluations=EVALUATIONS)
 
 
 def units(*names):
-    for factor, offset in ((1, 0), (1e-6, 0), (1e6, 0), (1, 1e6)):
+    for name, (factor, offset) in itertools.product(names or BEST_KNOWN, ((1, 0), (1e-6, 0), (1e6, 0), (1, 1e6))):
+        case = public(name)
 
-        def changed(case, seed, factor=factor, offset=offset, **budget):
-            result = graftwork.minimise(lambda x: case.plain(x) * factor + offset, case.space, seed=seed, **budget)
-            return case.plain(result.x)
+        def changed(x, case=case, factor=factor, offset=offset):
+            return case.plain(x) * factor + offset
 
-        print(f"times {factor:g}, plus {offset:g}")
-        compare(names, [changed], evaluations=EVALUATIONS)
+        found = [graftwork.minimise(changed, case.space, seed=seed, evaluations=EVALUATIONS).x for seed in SEEDS]
+        print(f"{name} times {factor:g}, plus {offset:g}: {[case.plain(x) for x in found]}", flush=True)
 
 
 def steps(name="pcb442", optimum=50_778):

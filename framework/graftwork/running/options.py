@@ -51,4 +51,4 @@ def taking_options(function: Callable[P, R]) -> Callable[P, R]:
 
 def later_arguments(command: str) -> set[str]:
     """Names that were free for problems in the first release. Such a name alone still means the problem's option."""
-    return {"evaluations", *{"tune": ("runs", "hours", "ablation"), "solve": ("scheduler",)}.get(command, ())}
+    return {"evaluations", *{"tune": ("runs", "hours", "ablation", "depth"), "solve": ("scheduler",)}.get(command, ())}

@@ -8,6 +8,7 @@ import pytest
 
 import graftwork
 from graftwork import InputError, Recipe, Strategy, parameter, slot
+from graftwork.testing import using_plugins
 from graftwork.toolkit import settings_of
 from graftwork_tuning import tune
 from graftwork_tuning.studies.design import trees
@@ -20,6 +21,20 @@ from tuning_cases import SITES, Bowl, Guess, bowls, guess
 
 pytestmark = pytest.mark.usefixtures("inline")
 TABU = Recipe(constructor="esau-williams", neighbourhoods=["node-exchange"], memory="tabu", acceptance="always")
+ORACLE = """
+import graftwork
+
+class Oracle(graftwork.Strategy):
+    search: graftwork.Strategy = graftwork.slot(..., "")
+
+    def can_start(self):
+        return self.search.can_start()
+
+    def improve(self, solution, search):
+        self.search.run(solution, search)
+        solution.cost /= 2
+        search.offer(solution, self.name)
+"""
 
 
 class Doubter(Strategy):
@@ -117,15 +132,15 @@ def test_a_part_that_does_nothing_is_pruned_and_one_that_helps_is_not():
     tuning = tune(Bowl, [10, 1000], method=padded, design=True, steps=5, trials=1, seeds=2)
     assert tuning.outline().startswith("guess(x=0.3, y=20)\nPruned: ") and len(tuning.to_dict()["pruned"]) == 2
     assert "was pruned" in tuning.verdict() and tuning.tuned_gap == tuning.default_gap
-    both = Recipe(constructor="random", neighbourhoods=["reverse", "swap"])
-    tuning = tune(tours(4), method=both, design=True, evaluations=1500, trials=1, seeds=2)
+    both = Recipe(constructor="random", neighbourhoods=["reverse", "swap"], stall=300)
+    tuning = tune(tours(4), method=both, design=True, evaluations=600, trials=1, seeds=2)
     assert "reverse" in tuning.params.values()
 
 
 def test_a_family_of_functions_gets_a_better_method_whatever_the_workers_and_across_a_resume(tmp_path):
     def study(trials, **more):
         walk = Recipe(constructor="random", neighbourhoods=["swap"], acceptance="always")
-        return tune(tours(4), method=walk, design=True, depth=2, evaluations=200, trials=trials, seeds=1, **more)
+        return tune(tours(4), method=walk, design=True, depth=2, evaluations=100, trials=trials, seeds=1, **more)
 
     whole = study(26, report=tmp_path / "report.html")
     assert whole.helped and trees.depth(whole.recipe.tree) <= 2
@@ -163,3 +178,10 @@ def test_another_depth_is_refused(tmp_path, change, words):
     tune(Bowl, [1], **arguments)
     with pytest.raises(InputError, match=re.escape(words)):
         tune(Bowl, [1], **arguments | change)
+
+
+def test_a_strategy_that_no_method_uses_is_found(tmp_path):
+    (plugin := tmp_path / "oracle.py").write_text(ORACLE)
+    with using_plugins(plugin):
+        tuning = tune(Bowl, [10, 1000], method=guess(), design=True, steps=5, trials=60, seeds=2)
+        assert "oracle" in tuning.params.values() and tuning.helped

@@ -2,14 +2,25 @@
 
 import math
 import time
+from typing import NamedTuple
 
 from graftwork import InputError
 from graftwork.toolkit import Executor
 
 FEWEST_TRIALS = 2
 ABLATION_SHARE = 0.2  # of a study's runs, at most
-PRUNING_SHARE = 0.12  # of a design study's budget, at most
+PRUNING_SHARE = 0.2
 USABLE_SHARE = 0.95  # of the hours. The rest is for the report, and for error in the estimates.
+
+
+class Needs(NamedTuple):
+    """The most runs that each stage of a study can take."""
+
+    trial: int
+    finalists: int
+    comparisons: int
+    pruning: int
+    ablation: int
 
 
 class Allowance:
@@ -20,40 +31,41 @@ class Allowance:
             raise InputError(f"hours must be above 0, not {hours:g}")
         self.runs = math.inf if runs is None else runs
         self.deadline = math.inf if hours is None else time.monotonic() + USABLE_SHARE * 3600 * hours
-        self.finals = self.comparisons = self.ablation = 0
-        self.pruning, self.pruning_seconds = 0.0, 0.0
+        self.reserved = Needs(0, 0, 0, 0, 0)
         self._warm: tuple[float, int] | None = None  # the time and the count of runs once workers had started
 
-    def set_aside(self, trial: int, finals: int, comparisons: int, ablation: int, prunes: bool) -> None:
-        """Take the most runs that each stage can need. `finals` includes `comparisons`. An ablation must be small."""
-        if self.runs < (least := FEWEST_TRIALS * trial + finals):
+    def set_aside(self, needs: Needs) -> None:
+        """Keep room for the stages after the trials. A small study gets less pruning, and no ablation."""
+        if self.runs < (least := FEWEST_TRIALS * needs.trial + needs.finalists + needs.comparisons):
             raise InputError(
                 f"{self.runs} runs are too few: {FEWEST_TRIALS} trials and the finals can take {least}. "
                 "Allow more, or take fewer --seeds or instances."
             )
-        self.finals, self.comparisons = finals, comparisons
-        self.ablation = ablation if ablation <= min(ABLATION_SHARE * self.runs, self.runs - least) else 0
-        if prunes:
-            self.pruning = min(PRUNING_SHARE * self.runs, self.runs - least - self.ablation)
-            self.pruning_seconds = PRUNING_SHARE * (self.deadline - time.monotonic())
+        ablation = needs.ablation if needs.ablation <= min(ABLATION_SHARE * self.runs, self.runs - least) else 0
+        pruning = int(min(needs.pruning, PRUNING_SHARE * self.runs, self.runs - least - ablation))
+        self.reserved = needs._replace(pruning=pruning, ablation=ablation)
 
     def admits(self, made: int, more: int, executor: Executor) -> bool:
         """Whether there is room for so many more runs in trials, after those made."""
-        if self.runs < math.inf and made + more + self.finals + self.ablation + self.pruning > self.runs:
+        _, finalists, comparisons, pruning, ablation = self.reserved
+        if made + more + finalists + comparisons + pruning + ablation > self.runs:
             return False
-        later = self.finals + min(self.ablation, ABLATION_SHARE * made)
-        return self.has_time_for(more + later, executor, spare=self.pruning_seconds)
+        optional = min(pruning, PRUNING_SHARE * made) + min(ablation, ABLATION_SHARE * made)
+        return self.has_time_for(more + finalists + comparisons + optional, executor)
 
     def affords_pruning(self, executor: Executor, made: int, more: int) -> bool:
         """Whether there is room for so many more runs in pruning, after those made."""
-        later = self.comparisons + min(self.ablation, ABLATION_SHARE * executor.runs)
-        return made + more <= self.pruning and self.has_time_for(more + later, executor)
+        later = self.reserved.comparisons + min(self.reserved.ablation, ABLATION_SHARE * executor.runs)
+        return made + more <= self.reserved.pruning and self.has_time_for(more + later, executor)
 
-    def has_time_for(self, runs: float, executor: Executor, spare: float = 0.0) -> bool:
+    def affords_ablation(self, executor: Executor) -> bool:
+        return self.reserved.ablation > 0 and self.has_time_for(self.reserved.ablation, executor)
+
+    def has_time_for(self, runs: float, executor: Executor) -> bool:
         """Whether so many runs would end in time, at the pace so far. Before any has ended, only a first may start."""
         now = time.monotonic()
         if self.deadline == math.inf or not executor.runs:
             return self.deadline == math.inf or (now < self.deadline and not executor.running)
         began, before = self._warm = self._warm or (now, executor.runs)
         searching = executor.solver_seconds / executor.runs / executor.capacity()
-        return now + spare + runs * max(searching, (now - began) / max(1, executor.runs - before)) <= self.deadline
+        return now + runs * max(searching, (now - began) / max(1, executor.runs - before)) <= self.deadline

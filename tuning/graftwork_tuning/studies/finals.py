@@ -7,7 +7,7 @@ from statistics import fmean
 
 from graftwork import Recipe
 from graftwork_tuning.studies.ablation import Ablation, Change, ablation_of, changes_between, label_of, path_between
-from graftwork_tuning.studies.allowance import Allowance
+from graftwork_tuning.studies.allowance import Allowance, Needs
 from graftwork_tuning.studies.cases import STAGES, Case, case_at
 from graftwork_tuning.studies.design.pruning import Pruner
 from graftwork_tuning.studies.design.space import DesignSpace
@@ -19,7 +19,8 @@ from graftwork_tuning.studies.trials import Trial
 
 FINALISTS = 3
 ABLATED = 5  # changes that a study measures one at a time
-MOST_PRUNING_SERIES, SERIES_PER_PRUNING_SERIES = 4, 60  # a longer study prunes on more cases
+# Pruning takes so many series of cases in all. It tests on one for every 60 that the trials have taken, and on up to 4.
+PRUNING_SERIES, SERIES_PER_TEST, MOST_SERIES_PER_TEST = 40, 60, 4
 
 
 @dataclass(frozen=True)
@@ -49,10 +50,11 @@ class Choice:
         return label_of(self.recipe) if self.cuts else str(self.winner.number)
 
 
-def most_runs(cases: dict[str, list[Case]]) -> tuple[int, int]:
-    """What the finals can take, and what the comparisons take of that."""
-    comparisons = 2 * sum(len(cases[stage]) for stage in STAGES[2:])
-    return (FINALISTS + 1) * len(cases["finalists"]) + comparisons, comparisons
+def needs_of(cases: dict[str, list[Case]], prunes: bool, ablates: bool) -> Needs:
+    count, comparisons = len(cases["trials"]), 2 * sum(len(cases[stage]) for stage in STAGES[2:])
+    return Needs(
+        count, (FINALISTS + 1) * count, comparisons, prunes * PRUNING_SERIES * count, ablates * ABLATED * count
+    )
 
 
 class Finals:
@@ -122,7 +124,7 @@ class Finals:
         if not isinstance(self.space, DesignSpace):
             return recipe, []
         count, made = len(self.cases["finalists"]), sum(len(trial.costs) for trial in self.storage.trials)
-        series = min(MOST_PRUNING_SERIES, 1 + made // (SERIES_PER_PRUNING_SERIES * count))
+        series = min(MOST_SERIES_PER_TEST, 1 + made // (SERIES_PER_TEST * count))
         cases = [case_at(self.cases["finalists"], count + at) for at in range(series * count)]
         affords = partial(allowance.affords_pruning, self.heats.executor)
         try:

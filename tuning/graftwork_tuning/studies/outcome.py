@@ -124,7 +124,7 @@ class Tuning:
     def _method_table(self, space: DesignSpace) -> Table:
         tried = {trial.identity: trial for trial in reversed(self.history)}
         named = {name: tried.get(Trial(0, params).identity) for name, params in space.openings.items()}
-        found = [(name, trial) for name, trial in named.items() if trial] + [("the winner", self.winner)]
+        found = [(name, trial) for name, trial in named.items() if trial]
         found.sort(key=lambda each: math.inf if each[1].value is None else each[1].value)
         rows = [[name, str(trial.number), str(len(trial.costs)), percent(trial.value)] for name, trial in found]
         note = "A score is the mean gap in per cent to the first cost found on each instance, and rough after few runs."

@@ -34,7 +34,7 @@ def is_beaten(differences: Sequence[float], cases: int) -> bool:
 
 
 def is_behind(differences: Sequence[float], cases: int) -> bool:
-    """The rule where runs are scarce, and the model learns more from another recipe. Hutter and others (2011)."""
+    """The rule where runs are scarce, and the model learns more from another recipe. SMAC cuts likewise."""
     return (len(differences) < cases and fmean(differences) > 0) or is_beaten(differences, cases)
 
 

@@ -1,7 +1,7 @@
 """A Gaussian process that predicts a recipe's score from its features.
 
 Its kernel is a linear one, which learns what each feature does alone, plus a Gaussian one for their interactions. What
-neither explains of a recipe is its `nugget`. Rasmussen and Williams (2006), chapters 2 and 5.
+neither explains of a recipe is its `nugget`.
 """
 
 from collections.abc import Mapping, Sequence
@@ -84,12 +84,19 @@ class Surrogate:
         self.deviations = np.sqrt(np.maximum(0, variances - variances**2 * (self.whitening**2).sum(axis=0)))
 
     def predict(self, points: Sequence[Features]) -> tuple[Floats, Floats]:
-        """The mean and the standard deviation of the score of untried recipes. Features never seen are ignored."""
+        """The mean and the standard deviation of the score of untried recipes."""
         kernel, rows = self.kernel, _matrix(points, self.columns) * self.scales - self.centre
         covariance = kernel.covariance(rows, self.rows)
-        before = kernel.linear * (rows**2).sum(axis=1) + kernel.gaussian + 1
+        before = kernel.linear * ((rows**2).sum(axis=1) + list(map(self._novelty, points))) + kernel.gaussian + 1
         explained = ((covariance @ self.whitening.T) ** 2).sum(axis=1)
         return self.level + covariance @ self.weights, np.sqrt(np.maximum(0, before - explained))
+
+    def _novelty(self, point: Features) -> float:
+        """The squared length of the features that no tried recipe has."""
+        relevance, usual = self.kernel.relevance, self.kernel.usual
+        return sum(
+            relevance.get(name[0], usual) * value**2 for name, value in point.items() if name not in self.columns
+        )
 
 
 def _columns(points: Sequence[Features]) -> dict[tuple[str, str], int]:

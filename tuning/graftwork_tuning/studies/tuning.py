@@ -1,5 +1,6 @@
 """`tune`: a study from its arguments to its recipe and report."""
 
+import logging
 import os
 import re
 import warnings
@@ -19,7 +20,7 @@ from graftwork_tuning.studies.allowance import Allowance
 from graftwork_tuning.studies.cases import STAGES, Instance, cases_of, load_all, problem_and_sources
 from graftwork_tuning.studies.design.designer import Designer
 from graftwork_tuning.studies.design.space import DesignSpace
-from graftwork_tuning.studies.finals import ABLATED, Choice, Finals, most_runs
+from graftwork_tuning.studies.finals import Choice, Finals, needs_of
 from graftwork_tuning.studies.heats import Heats
 from graftwork_tuning.studies.outcome import Tuning
 from graftwork_tuning.studies.proposals import Proposer, Tuner
@@ -96,6 +97,8 @@ def tune(
     for instance in (*training, *unseen):
         start.build(instance.problem)
     start.warn_of_idle_parts()
+    if design and (budget.seconds, budget.evaluations) == (None, None) and (steps or start.budget.steps):
+        logging.getLogger("graftwork").warning("Under --steps, a design favours dear steps. --seconds is fairer.")
     space, request = _space(start, [each.problem for each in training], limits), request_of(method, limits)
     with (
         _quiet_optuna(),
@@ -114,8 +117,7 @@ def tune(
         if ablation is None:  # a finished study of the first release is left as it is
             untouched = storage.terms and "request" not in storage.terms and len(storage.trials) >= trials
             ablation = bool(report) and not untouched
-        ablated = ABLATED * len(cases["fresh seeds"]) if ablation else 0
-        allowance.set_aside(len(cases["trials"]), *most_runs(cases), ablated, prunes=designs)
+        allowance.set_aside(needs_of(cases, prunes=designs, ablates=ablation))
         rule = None if not racing else is_behind if trials == MOST_TRIALS else is_beaten
         race, tuning = Race(storage, _proposer(space, seed), cases["trials"], budget, rule), None
         try:
@@ -125,7 +127,7 @@ def tune(
             finals = Finals(storage, space, cases, heats)
             choice = finals.choose(allowance)
             tuning = Tuning(space, terms, storage.trials, choice, finals.compare(choice))
-            if tuning.is_changed and allowance.ablation and allowance.has_time_for(allowance.ablation, executor):
+            if tuning.is_changed and allowance.affords_ablation(executor):
                 tuning.ablation = finals.ablate(choice, importances(tuning))
         except KeyboardInterrupt:
             if (leader := race.leader) is None:

@@ -8,7 +8,7 @@ from typing import TypeVar
 from graftwork import InputError
 from graftwork_tuning.studies.design.edits import Editor
 from graftwork_tuning.studies.design.space import DesignSpace
-from graftwork_tuning.studies.design.trees import core
+from graftwork_tuning.studies.design.trees import core, nodes
 from graftwork_tuning.studies.proposals import Proposer
 from graftwork_tuning.studies.space import Params
 from graftwork_tuning.studies.trials import Trial
@@ -37,6 +37,8 @@ class Designer(Proposer):
         super().__init__(space, seed)
         self.openings = len(space.openings)
         self._named = {core(space.tree_of(params)) for params in (space.starting_values(), *space.openings.values())}
+        self._tried: set[type] = set()
+        self._shown = 0
         self._cores: dict[str, tuple[str, ...]] = {}
 
     def candidates(self, known: Sequence[Trial], rng: Random) -> Iterator[Params]:
@@ -45,7 +47,7 @@ class Designer(Proposer):
         evidence = self.evidence(known) if known else None
         ranking = [trial for trial, *_ in evidence.ranking] if evidence else []
         ranking = ranking or [Trial(0, self.space.starting_values())]
-        rivals = self._rivals(ranking)
+        rivals, tried = self._rivals(ranking), self._tried_in(known)
         editor = Editor(self.space, [self.space.tree_of(each.params) for each in (ranking[0], *rivals[:DONORS])], rng)
         while True:
             parents, edits = (rivals, RIVAL_EDITS) if rivals and rng.random() < RIVALS_SHARE else (ranking, EDITS)
@@ -59,9 +61,18 @@ class Designer(Proposer):
             elif evidence is None:
                 yield from found
             elif edit:
-                yield from evidence.most_promising(found, OPTIMISM)
+                yield from sorted(evidence.most_promising(found, OPTIMISM), key=lambda each: self._parts(each) <= tried)
             else:
                 yield from self.refined(found, evidence, VARIANTS, OPTIMISM, rng)
+
+    def _tried_in(self, known: Sequence[Trial]) -> set[type]:
+        """The components that have run. A change that brings in another goes first, as the model cannot judge it."""
+        self._tried.update(*(self._parts(trial.params) for trial in known[self._shown :]))
+        self._shown = len(known)
+        return self._tried
+
+    def _parts(self, params: Params) -> set[type]:
+        return {node.tree["use"] for node in nodes(self.space.tree_of(params))}
 
     def _rivals(self, ranking: Sequence[Trial]) -> list[Trial]:
         best: dict[tuple[str, ...], Trial] = {}
