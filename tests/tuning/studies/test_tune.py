@@ -73,9 +73,10 @@ def test_a_budget_in_runs_holds_the_finals_whatever_the_workers():
         study(runs=63)
 
 
-def test_a_budget_in_hours_holds_the_finals(monkeypatch):
+@pytest.mark.parametrize(("seconds", "compiling"), [(20, 0), (5, 700)])
+def test_a_budget_in_hours_holds_the_finals_and_is_used(monkeypatch, seconds, compiling):
     def improve(self, solution, search):
-        clock.now += 20
+        clock.now += seconds + compiling * (clock.now == 2 * seconds)
         guessed(self, solution, search)
 
     clock, guessed = SimpleNamespace(now=0.0, monotonic=lambda: clock.now), Guess.improve

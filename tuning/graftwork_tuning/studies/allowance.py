@@ -10,6 +10,7 @@ from graftwork.toolkit import Executor
 FEWEST_TRIALS = 2
 ABLATION_SHARE = 0.2  # of a study's runs, at most
 PRUNING_SHARE = 0.2
+EARLY_SHARE = 0.3  # of the hours, in which the pace is no guide, as the workers may be compiling
 USABLE_SHARE = 0.95  # of the hours. The rest is for the report, and for error in the estimates.
 
 
@@ -31,6 +32,7 @@ class Allowance:
             raise InputError(f"hours must be above 0, not {hours:g}")
         self.runs = math.inf if runs is None else runs
         self.deadline = math.inf if hours is None else time.monotonic() + USABLE_SHARE * 3600 * hours
+        self.early = 0.0 if hours is None else time.monotonic() + EARLY_SHARE * 3600 * hours
         self.reserved = Needs(0, 0, 0, 0, 0)
         self._warm: tuple[float, int] | None = None  # the time and the count of runs once workers had started
 
@@ -68,4 +70,5 @@ class Allowance:
             return self.deadline == math.inf or (now < self.deadline and not executor.running)
         began, before = self._warm = self._warm or (now, executor.runs)
         searching = executor.solver_seconds / executor.runs / executor.capacity()
-        return now + runs * max(searching, (now - began) / max(1, executor.runs - before)) <= self.deadline
+        pace = 0.0 if now < self.early else (now - began) / max(1, executor.runs - before)
+        return now + runs * max(searching, pace) <= self.deadline
