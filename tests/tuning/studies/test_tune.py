@@ -93,6 +93,11 @@ def test_a_budget_in_runs_goes_to_many_short_trials_and_to_elites_on_new_cases()
     assert sorted(rematch.costs) == list(range(8, 16))
 
 
+def test_the_finals_of_a_long_study_have_more_cases_within_its_budget():
+    tuning = study(trials=None, runs=280, seeds=1, ablation=True)
+    assert tuning.comparisons[0].runs == tuning.ablation.runs == 2 * 2 and 250 < tuning.runs <= 280
+
+
 def test_a_recipe_with_nothing_to_tune_is_refused():
     with pytest.raises(InputError, match="nothing to tune"):
         study(only=["fault"])

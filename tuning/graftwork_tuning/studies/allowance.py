@@ -10,6 +10,8 @@ from graftwork.toolkit import Executor
 FEWEST_TRIALS = 2
 ABLATION_SHARE = 0.2  # of a study's runs, at most
 PRUNING_SHARE = 0.2
+# The finals get one more series of cases for every 80 that the trials have taken, and up to 4.
+SERIES_PER_REPEAT, MOST_REPEATS = 80, 4
 EARLY_SHARE = 0.3  # of the hours, in which the pace is no guide, as the workers may be compiling
 USABLE_SHARE = 0.95  # of the hours. The rest is for the report, and for error in the estimates.
 
@@ -33,10 +35,10 @@ class Allowance:
         self.runs = math.inf if runs is None else runs
         self.deadline = math.inf if hours is None else time.monotonic() + USABLE_SHARE * 3600 * hours
         self.early = 0.0 if hours is None else time.monotonic() + EARLY_SHARE * 3600 * hours
-        self.reserved = Needs(0, 0, 0, 0, 0)
+        self.reserved, self.grows = Needs(0, 0, 0, 0, 0), True
         self._warm: tuple[float, int] | None = None  # the time and the count of runs once workers had started
 
-    def set_aside(self, needs: Needs) -> None:
+    def set_aside(self, needs: Needs, grows: bool) -> None:
         """Keep room for the stages after the trials. A small study gets less pruning, and no ablation."""
         if self.runs < (least := FEWEST_TRIALS * needs.trial + needs.finalists + needs.comparisons):
             raise InputError(
@@ -45,15 +47,28 @@ class Allowance:
             )
         ablation = needs.ablation if needs.ablation <= min(ABLATION_SHARE * self.runs, self.runs - least) else 0
         pruning = int(min(needs.pruning, PRUNING_SHARE * self.runs, self.runs - least - ablation))
-        self.reserved = needs._replace(pruning=pruning, ablation=ablation)
+        self.reserved, self.grows = needs._replace(pruning=pruning, ablation=ablation), grows
 
     def admits(self, made: int, more: int, executor: Executor) -> bool:
         """Whether there is room for so many more runs in trials, after those made."""
-        _, finalists, comparisons, pruning, ablation = self.reserved
+        _, finalists, comparisons, pruning, ablation = self._scaled(made + more)
         if made + more + finalists + comparisons + pruning + ablation > self.runs:
             return False
         optional = min(pruning, PRUNING_SHARE * made) + min(ablation, ABLATION_SHARE * made)
         return self.has_time_for(more + finalists + comparisons + optional, executor)
+
+    def close_trials(self, made: int) -> int:
+        """Plan the finals after trials of so many runs. Returns how many series of cases each of their stages gets."""
+        self.reserved = self._scaled(made)
+        return self._repeats(made)
+
+    def _repeats(self, made: int) -> int:
+        """A long study can tell smaller differences apart, so its finals must too."""
+        return min(MOST_REPEATS, 1 + made // (SERIES_PER_REPEAT * self.reserved.trial)) if self.grows else 1
+
+    def _scaled(self, made: int) -> Needs:
+        (trial, finalists, comparisons, pruning, ablation), times = self.reserved, self._repeats(made)
+        return Needs(trial, times * finalists, times * comparisons, pruning, times * ablation)
 
     def affords_pruning(self, executor: Executor, made: int, more: int) -> bool:
         """Whether there is room for so many more runs in pruning, after those made."""

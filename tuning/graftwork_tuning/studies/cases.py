@@ -81,6 +81,11 @@ def case_at(cases: Sequence[Case], number: int) -> Case:
     return Case(cases[at].instance, seeds_from(cases[at].seed + bool(series), series + 1)[series])
 
 
+def repeated(cases: Sequence[Case], times: int) -> list[Case]:
+    """So many series of a stage's cases."""
+    return [case_at(cases, number) for number in range(times * len(cases))]
+
+
 def score(cost: float | None, reference: float) -> float:
     """A run's gap in per cent, with a heavy penalty if it found no solution."""
     return NO_SOLUTION_GAP if cost is None else gap(cost, reference)

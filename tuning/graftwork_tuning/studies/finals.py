@@ -8,7 +8,7 @@ from statistics import fmean
 from graftwork import Recipe
 from graftwork_tuning.studies.ablation import Ablation, Change, ablation_of, changes_between, label_of, path_between
 from graftwork_tuning.studies.allowance import Allowance, Needs
-from graftwork_tuning.studies.cases import STAGES, Case, case_at
+from graftwork_tuning.studies.cases import STAGES, Case, repeated
 from graftwork_tuning.studies.design.pruning import Pruner
 from graftwork_tuning.studies.design.space import DesignSpace
 from graftwork_tuning.studies.evidence import Evidence
@@ -19,8 +19,7 @@ from graftwork_tuning.studies.trials import Trial
 
 FINALISTS = 3
 ABLATED = 5  # changes that a study measures one at a time
-# Pruning takes so many series of cases in all. It tests on one for every 60 that the trials have taken, and on up to 4.
-PRUNING_SERIES, SERIES_PER_TEST, MOST_SERIES_PER_TEST = 40, 60, 4
+PRUNING_SERIES = 40  # of cases, at most
 
 
 @dataclass(frozen=True)
@@ -60,8 +59,12 @@ def needs_of(cases: dict[str, list[Case]], prunes: bool, ablates: bool) -> Needs
 class Finals:
     """Its runs are kept with the study, so that running a finished study again costs nothing."""
 
-    def __init__(self, storage: Storage, space: SearchSpace, cases: dict[str, list[Case]], heats: Heats) -> None:
-        self.storage, self.space, self.cases, self.heats = storage, space, cases, heats
+    def __init__(
+        self, storage: Storage, space: SearchSpace, cases: dict[str, list[Case]], repeats: int, heats: Heats
+    ) -> None:
+        self.storage, self.space, self.heats = storage, space, heats
+        self.cases = {stage: repeated(each, repeats) for stage, each in cases.items()} | {"trials": cases["trials"]}
+        self.cases["pruning"] = repeated(cases["finalists"], 2 * repeats)[len(self.cases["finalists"]) :]
         for trial in storage.trials:
             for at, cost in trial.costs.items():
                 heats.note(cases["trials"][at % len(cases["trials"])], cost)
@@ -123,12 +126,9 @@ class Finals:
     def _pruned(self, recipe: Recipe, allowance: Allowance) -> tuple[Recipe, list[str]]:
         if not isinstance(self.space, DesignSpace):
             return recipe, []
-        count, made = len(self.cases["finalists"]), sum(len(trial.costs) for trial in self.storage.trials)
-        series = min(MOST_SERIES_PER_TEST, 1 + made // (SERIES_PER_TEST * count))
-        cases = [case_at(self.cases["finalists"], count + at) for at in range(series * count)]
         affords = partial(allowance.affords_pruning, self.heats.executor)
         try:
-            return Pruner(self.space, self.heats, cases, affords).pruned(recipe)
+            return Pruner(self.space, self.heats, self.cases["pruning"], affords).pruned(recipe)
         finally:
             self.heats.save()
 

@@ -117,14 +117,14 @@ def tune(
         if ablation is None:  # a finished study of the first release is left as it is
             untouched = storage.terms and "request" not in storage.terms and len(storage.trials) >= trials
             ablation = bool(report) and not untouched
-        allowance.set_aside(needs_of(cases, prunes=designs, ablates=ablation))
+        allowance.set_aside(needs_of(cases, prunes=designs, ablates=ablation), grows=storage.is_modelled)
         rule = None if not racing else is_behind if trials == MOST_TRIALS else is_beaten
         race, tuning = Race(storage, _proposer(space, seed), cases["trials"], budget, rule), None
         try:
             race.run(executor, trials, allowance, window, progress)
             _require_solutions(storage)
             heats = Heats(storage.finals, budget, executor, progress, storage.save_finals)
-            finals = Finals(storage, space, cases, heats)
+            finals = Finals(storage, space, cases, allowance.close_trials(race.made), heats)
             choice = finals.choose(allowance)
             tuning = Tuning(space, terms, storage.trials, choice, finals.compare(choice))
             if tuning.is_changed and allowance.affords_ablation(executor):

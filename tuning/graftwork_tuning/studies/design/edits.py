@@ -50,7 +50,8 @@ class Editor:
         scion = self.rng.choice(donors) if self.rng.random() < 0.4 else self.library.draw(Strategy, self.rng)
         scion = self._adapted(scion, tree)
         vacant = [site for site in sites(self.space, tree) if not _is_part(site) and (site.place.many or not site.held)]
-        chosen: Node | Site = self._any([*_strategies(self.space, tree), *vacant])
+        places: list[Node | Site] = [*_strategies(self.space, tree), *vacant]
+        chosen = self._any(places)
         if isinstance(chosen, Node):
             return in_place_of(chosen, scion, tree)
         scion, at = _nested(scion), self.rng.randint(0, len(members(chosen.held)))
