@@ -1,6 +1,6 @@
 """A design study beside the best named method, tuned for as long: python tests/benchmarks/tuning_design.py -h
 
-Both have 16 generated instances, and are tested on 30 others with four seeds each. Studies are kept in the folder, and
+Both have 16 generated instances, and are tested on 30 others. Studies are kept in the folder, and
 one whose recipe is there is not run again.
 """
 
@@ -41,8 +41,6 @@ FAMILIES = {"flow-shop": flow_shops, "qap": assignments, "job-shop": job_shops}
 
 
 def instance(family, seed):
-    if family == "kmst":
-        return generated("kmst", seed, "a.csv", {"edges": 200}, graph=("grid", "regular")[seed % 2], nodes=1024)
     if family == "cmst":
         root = ("centre", "corner")[seed % 2]
         return generated("cmst", seed, "a.vrp", {}, nodes=151, demands="uniform", capacity=400, root=root)
@@ -51,12 +49,10 @@ def instance(family, seed):
 
 
 def heats_of(recipes, instances, seeds, given):
-    """Every recipe's runs, made a case at a time, so that a slow spell of the machine falls on them all."""
     cases = cases_of(load_all(instances[0].name, instances, {}), seeds, 7, "test instances")
     with open_executor(given.workers, None, 30) as executor:
         heats = Heats({}, Budget(seconds=given.seconds), executor, lambda text: None)
-        for at in range(0, len(cases), 6):
-            heats.run(recipes, cases[at : at + 6], "test")
+        heats.run(recipes, cases, "test")
     heats.note_all(recipes, cases)
     return heats, cases
 
@@ -88,9 +84,9 @@ def main(given):
     )
     recipes = {"designed": study("designed", training, given, lambda: {"design": True})}
     recipes["default"] = Recipe.find("default", training[0])
-    if given.family in FAMILIES and not given.design_only:
+    if given.family in FAMILIES:
         recipes["tuned"] = study("tuned", training, given, lambda: {"method": best_named(training, given)})
-    heats, cases = heats_of(recipes, test, 4, given)
+    heats, cases = heats_of(recipes, test, given.test_seeds, given)
     for name, recipe in recipes.items():
         against = shown_interval(heats.interval(name, "designed", cases))
         print(f"{name}: test gap {fmean(heats.gaps(name, cases)):.3f}%, designed less this {against}")
@@ -100,11 +96,11 @@ def main(given):
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("folder", type=Path)
-    parser.add_argument("family", choices=[*FAMILIES, "cmst", "kmst"])
+    parser.add_argument("family", choices=[*FAMILIES, "cmst"])
     parser.add_argument("--minutes", type=float, default=30, help="for each study")
     parser.add_argument("--seconds", type=float, default=0.1, help="for each run")
     parser.add_argument("--workers", type=int, default=2)
     parser.add_argument("--first", type=int, default=0, help="the seed of the first instance")
     parser.add_argument("--seed", type=int, default=1, help="of the studies")
-    parser.add_argument("--design-only", action="store_true", help="compare with the default alone")
+    parser.add_argument("--test-seeds", type=int, default=4, help="for each test instance")
     main(parser.parse_args())

@@ -28,6 +28,10 @@ class Change(NamedTuple):
     before: Any
     after: Any
 
+    @property
+    def is_structural(self) -> bool:
+        return _holds_components(self.before) or _holds_components(self.after)
+
     def __str__(self) -> str:
         return f"{self.key}: {_named(self.before)} to {_named(self.after)}"
 

@@ -93,8 +93,9 @@ class Finals:
     def ablate(self, choice: Choice, weights: Mapping[str, float]) -> Ablation:
         """From the start to the choice on the fresh seeds: the weightiest changes in turn, and then all the others."""
 
-        def weight(change: Change) -> float:
-            return sum(value for key, value in weights.items() if f"{key}.".startswith(f"{change.key}."))
+        def weight(change: Change) -> tuple[float, bool]:
+            importance = sum(value for key, value in weights.items() if f"{key}.".startswith(f"{change.key}."))
+            return importance, change.is_structural
 
         path, cases = self._nearest_method(choice.recipe), self.cases["fresh seeds"]
         first, count = next(iter(path.values()), self.space.start), ABLATED - len(path)
@@ -133,13 +134,12 @@ class Finals:
             self.heats.save()
 
     def _nearest_method(self, recipe: Recipe) -> dict[str, Recipe]:
-        """A first step for a design with another strategy than the start's: the named method that is most like it."""
+        """A first step for a design with another strategy than the start's: the best named method with that one."""
         if not isinstance(self.space, DesignSpace) or recipe.tree["use"] is self.space.start.tree["use"]:
             return {}
-        params, openings = self.space.params_of(recipe.tree), self.space.openings
-        alike = [name for name in openings if openings[name]["strategy"] == params["strategy"]]
-        alike.sort(key=lambda name: sum(params.get(key) != value for key, value in openings[name].items()))
-        return {f"to the method {name}": self.space.recipe_of(openings[name]) for name in alike[:1]}
+        named = self.space.named_trials(self.storage.trials).items()
+        alike = [(name, trial) for name, trial in named if trial.params["strategy"] == recipe.tree["use"].name]
+        return {f"to the method {name}": trial.recipe(self.space) for name, trial in alike[:1]}
 
     def _enter(self, recipes: dict[str, Recipe], cases: list[Case]) -> None:
         self.heats.run(recipes, cases, "finals")

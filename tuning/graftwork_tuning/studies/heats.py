@@ -37,8 +37,8 @@ class Heats:
 
     def make(self, recipes: Mapping[str, Recipe], cases: list[Case], purpose: str) -> None:
         def jobs() -> Iterator[tuple[Job, tuple[str, Case]]]:
-            for label, recipe in recipes.items():
-                for case in cases:
+            for case in cases:  # outermost, so that a slow spell of the machine falls on all the recipes
+                for label, recipe in recipes.items():
                     if _key(label, case) not in self.costs and label not in self.failed:
                         yield Job(case.instance.problem, recipe, self.budget, case.seed), (label, case)
 

@@ -1,6 +1,5 @@
 """What a study found."""
 
-import math
 from collections import Counter
 from dataclasses import asdict, dataclass, field
 from typing import Any
@@ -122,10 +121,7 @@ class Tuning:
         return [table for table in tables if table.rows]
 
     def _method_table(self, space: DesignSpace) -> Table:
-        tried = {trial.identity: trial for trial in reversed(self.history)}
-        named = {name: tried.get(Trial(0, params).identity) for name, params in space.openings.items()}
-        found = [(name, trial) for name, trial in named.items() if trial]
-        found.sort(key=lambda each: math.inf if each[1].value is None else each[1].value)
+        found = space.named_trials(self.history).items()
         rows = [[name, str(trial.number), str(len(trial.costs)), percent(trial.value)] for name, trial in found]
         note = "A score is the mean gap in per cent to the first cost found on each instance, and rough after few runs."
         return Table("Named methods", ["method", "trial", "runs", "score"], rows, note=note)

@@ -17,6 +17,7 @@ from graftwork_tuning.studies.design.trees import Node, Path, key_of, nodes
 from graftwork_tuning.studies.space import VARIED_SHARE, Limits, Params, SearchSpace, Space, Tree
 from graftwork_tuning.studies.surrogate import Features
 from graftwork_tuning.studies.traits import LOG_SIZE, Trait, features_of, moved
+from graftwork_tuning.studies.trials import Trial
 
 USUAL_DEPTH, MOST_DEPTH = 3, 12
 _USED = CategoricalDistribution([False, True])
@@ -82,6 +83,14 @@ class DesignSpace(SearchSpace):
             raise InputError("it has no constructor")
         if idle := _idle_parts(strategy) - self._idle:
             raise InputError(min(idle))
+
+    def named_trials(self, trials: Sequence[Trial]) -> dict[str, Trial]:
+        """The first trial of each named method that has had one, best first."""
+        first = {trial.identity: trial for trial in reversed(trials)}
+        found = [
+            (name, trial) for name, params in self.openings.items() if (trial := first.get(Trial(0, params).identity))
+        ]
+        return dict(sorted(found, key=lambda each: math.inf if each[1].value is None else each[1].value))
 
     def may_win(self, params: Params) -> bool:
         return trees.depth(self.tree_of(params)) <= self.depth
