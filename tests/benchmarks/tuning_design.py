@@ -102,5 +102,5 @@ if __name__ == "__main__":
     parser.add_argument("--workers", type=int, default=2)
     parser.add_argument("--first", type=int, default=0, help="the seed of the first instance")
     parser.add_argument("--seed", type=int, default=1, help="of the studies")
-    parser.add_argument("--test-seeds", type=int, default=4, help="for each test instance")
+    parser.add_argument("--test-seeds", type=int, default=10, help="for each test instance")
     main(parser.parse_args())

@@ -178,7 +178,10 @@ def _run(request: Request, outbox: IO[bytes], stop: threading.Event) -> Outcome:
             if not request.followed:
                 _rehearse(job, watchdog.note)
                 watchdog.restart()
-            return replace(job.run(observe, keep), versions=_versions())
+            outcome = job.run(observe, keep)
+        if watchdog.saw_compiler and not request.followed:  # each instance may bring a function to compile
+            _settle()
+        return replace(outcome, versions=_versions())
     except (Exception, SystemExit) as error:
         return _failure(request.seed, error)
     finally:
@@ -196,9 +199,14 @@ def _rehearse(job: Job, observer: Observer) -> None:
     if not names <= _rehearsed:
         _rehearsed.update(names)
         replace(job, budget=REHEARSAL).run(observer)
-        faulthandler.cancel_dump_traceback_later()
-        gc.collect()
-        gc.freeze()
+        _settle()
+
+
+def _settle() -> None:
+    """Keep what has been loaded out of later collections, one of which could take all of a short run's time."""
+    faulthandler.cancel_dump_traceback_later()
+    gc.collect()
+    gc.freeze()
 
 
 class _Watchdog:
@@ -208,7 +216,7 @@ class _Watchdog:
         self.patience, self.file = patience, file
         budget = job.budget.completed(job.recipe.budget, stops=True)
         self.time_limit, self.step_limit = budget.seconds, math.inf if budget.steps is None else budget.steps
-        self.compilations = 0
+        self.compilations, self.saw_compiler = 0, False
         self.restart()
 
     def restart(self) -> None:
@@ -226,6 +234,7 @@ class _Watchdog:
 
     def notify(self, event: Any) -> None:
         """Stand still while numba compiles."""
+        self.saw_compiler = True
         self.compilations += 1 if event.is_start else -1
         if self.compilations:
             faulthandler.cancel_dump_traceback_later()
