@@ -69,9 +69,13 @@ class Heats:
         """A recipe's gap on each case."""
         return [score(self.cost(label, case), self.best.get(case.instance.key, 0)) for case in cases]
 
+    def differences(self, before: str, after: str, cases: list[Case]) -> list[float]:
+        """The change in the gap from one recipe to another, on each case."""
+        return [new - old for old, new in zip(self.gaps(before, cases), self.gaps(after, cases))]
+
     def interval(self, before: str, after: str, cases: list[Case]) -> tuple[float, float] | None:
         """The 95% interval for the change in the mean gap from one recipe to another."""
-        differences = [new - old for old, new in zip(self.gaps(before, cases), self.gaps(after, cases))]
+        differences = self.differences(before, after, cases)
         if (instances := len({case.instance.key for case in cases})) >= ENOUGH_INSTANCES:
             differences = [fmean(differences[at::instances]) for at in range(instances)]
         return interval(differences)

@@ -72,6 +72,11 @@ def holds(distribution: Any, value: Any) -> bool:
     return value is not None and bool(distribution.low <= value <= distribution.high)
 
 
+def clamped(distribution: Any, value: float) -> Any:
+    """The nearest number within a range."""
+    return min(distribution.high, max(distribution.low, value))
+
+
 def describe(distribution: Any) -> str:
     """A range in words."""
     if isinstance(distribution, CategoricalDistribution):

@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 
 from optuna.distributions import CategoricalDistribution
 
+from graftwork_tuning.studies.ranges import clamped
 from graftwork_tuning.studies.surrogate import Features
 
 STEP = 0.2  # the standard deviation of a move, as a share of the range
@@ -24,19 +25,18 @@ class Trait(NamedTuple):
 
 
 def features_of(traits: Iterable[Trait]) -> Features:
-    """One feature for a choice, and a linear and a quadratic one for a number. Traits with one key add up."""
+    """One feature for a choice, and a linear and a quadratic one for a number."""
     features: dict[tuple[str, str], float] = {}
     for key, distribution, value in traits:
         if isinstance(distribution, CategoricalDistribution) or value is None:
             found = {str(value): CHOICE}
         else:
-            inside = min(distribution.high, max(distribution.low, value))
+            inside = clamped(distribution, value)
             place = 2 * _position(distribution, inside) - 1
             found = {"slope": SLOPE * place, "bend": BEND * (place * place - 1 / 3)}
             if inside != value:
                 found["outside"] = CHOICE
-        for name, amount in found.items():
-            features[key, name] = features.get((key, name), 0.0) + amount
+        features |= {(key, name): amount for name, amount in found.items()}
     return features
 
 
@@ -45,7 +45,9 @@ def moved(distribution: Any, value: Any, rng: Random) -> Any:
     if isinstance(distribution, CategoricalDistribution):
         return rng.choice(distribution.choices)
     low, high = distribution.low, distribution.high
-    place = rng.random() if value is None else _position(distribution, min(high, max(low, value))) + rng.gauss(0, STEP)
+    place = (
+        rng.random() if value is None else _position(distribution, clamped(distribution, value)) + rng.gauss(0, STEP)
+    )
     return rounded(distribution, low * (high / low) ** place if distribution.log else low + place * (high - low))
 
 
@@ -53,7 +55,7 @@ def rounded(distribution: Any, value: float) -> Any:
     """The nearest value of a range that is short to write."""
     low, high = distribution.low, distribution.high
     digits = 3 + max(0, int(math.log10(max(abs(low), abs(high)) / (high - low or 1) or 1)))  # more in a narrow range
-    return min(high, max(low, round(value) if isinstance(low, int) else float(f"{value:.{digits}g}")))
+    return clamped(distribution, round(value) if isinstance(low, int) else float(f"{value:.{digits}g}"))
 
 
 def _position(distribution: Any, value: float) -> float:

@@ -8,7 +8,7 @@ from optuna.distributions import CategoricalDistribution
 from graftwork import InputError
 from graftwork.toolkit import Setting, settings_of
 from graftwork_tuning.studies.design.trees import Node, Path, defaults, key_of, members, nodes, replaced
-from graftwork_tuning.studies.ranges import declared_range, given_range, hints_of, holds
+from graftwork_tuning.studies.ranges import clamped, declared_range, given_range, hints_of, holds
 from graftwork_tuning.studies.space import Space, Tree
 
 
@@ -30,9 +30,8 @@ class Bounds:
                 owner = _owner(each.holder, each.name)
                 key = each.key if owner in free or owner[0] == "strategy" else None
                 self._rules[*owner, key] = _Rule(each.holder[each.name], _allowed(space, each))
-        opened = space.only | space.ranges.keys()
+        opened = space.only | space.ranges.keys() if space.only else set()
         self.only = tuple(f"{each.key}." for each in settings_of(space.start.tree) if _place(each) in opened)
-        self.only = self.only if space.only else ()
 
     def is_open(self, path: Path) -> bool:
         """Whether `only` leaves a place free to change."""
@@ -111,7 +110,7 @@ def _value(rule: _Rule, value: Any) -> Any:
         return value
     if isinstance(rule.allowed, CategoricalDistribution):
         return rule.allowed.choices[0]
-    return rule.allowed.low if value is None else min(rule.allowed.high, max(rule.allowed.low, value))
+    return rule.allowed.low if value is None else clamped(rule.allowed, value)
 
 
 def _contents(rule: _Rule, held: Any, name: str) -> Any:

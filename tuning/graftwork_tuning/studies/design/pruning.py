@@ -62,7 +62,7 @@ class Pruner:
             self.heats.make(recipes, cases, "pruning")
             self.heats.note_all(recipes, cases)
             self.used |= {(label, at) for label in recipes for at in range(len(cases))}
-            differences = [new - old for old, new in zip(self.heats.gaps(before, cases), self.heats.gaps(after, cases))]
+            differences = self.heats.differences(before, after, cases)
             lost = any(self.heats.cost(after, case) is None is not self.heats.cost(before, case) for case in cases)
             if lost or after in self.heats.failed:
                 return False

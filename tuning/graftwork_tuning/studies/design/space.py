@@ -3,7 +3,6 @@
 import math
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
-from dataclasses import replace
 from random import Random
 from typing import Any
 
@@ -30,7 +29,7 @@ class DesignSpace(SearchSpace):
         super().__init__(start, problems, limits)
         if limits.depth is not None and not 1 <= limits.depth <= MOST_DEPTH:
             raise InputError(f"depth must be from 1 to {MOST_DEPTH}, not {limits.depth}")
-        self.limits, self.bounds = limits, Bounds(Space(start, problems, replace(limits, design=False)))
+        self.limits, self.bounds = limits, Bounds(Space(start, problems, limits))
         self.library = Library(start, problems, self.fitted)
         self.depth = limits.depth or max(USUAL_DEPTH, *map(trees.depth, self.library.parts))
         self._start, self._idle = self.params_of(start.tree), _idle_parts(start.build(problems[0]))
